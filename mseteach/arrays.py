@@ -1,0 +1,28 @@
+"""The array type, and the array helpers that every part uses."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def read_only(array: Array) -> Array:
+    """A view that a user's function cannot write through."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def lognormal(noise: Array, sd: Array | float) -> Array:
+    """Turn standard normal noise into multipliers whose mean is 1: exp(sd noise - sd²/2)."""
+    return np.exp(sd * noise - 0.5 * sd * sd)
+
+
+def sum_over_ages(values: Array, weights: Array) -> Array:
+    """A weighted sum along the last axis.
+
+    Not a matrix product, whose rounding depends on how many replicates are summed together.
+    """
+    return np.einsum("...a,...a->...", values, weights)

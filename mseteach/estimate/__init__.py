@@ -1,0 +1,1 @@
+"""From data to an estimate of the stock: smoothers and assessment models."""

@@ -1,0 +1,39 @@
+"""The data and settings of the two published exercises."""
+
+from mseteach.errors import unknown
+from mseteach.estimate.smoothers import KalmanFilter
+from mseteach.loop.procedure import Procedure, Setup
+from mseteach.observe.survey import Survey
+from mseteach.rules.harvest import DFORule
+from mseteach.stocks.age_structured import AgeStructuredStock
+from mseteach.stocks.catch_data import CatchData
+
+MSER_PROCEDURES = ("MP1", "MP2", "MP3", "MP4")
+
+
+def redfish() -> CatchData:
+    """Catches and surveys of an invented redfish, 1991-2013 (Fay 2022, after Hamon and Poos)."""
+    catch = (0.1, 3, 15, 52, 76, 139, 95, 93, 84, 93, 86, 103, 104, 92, 46, 67, 59, 30, 54, 59, 47,
+             33, 44)  # fmt: skip
+    surveys = dict(zip(range(1999, 2014, 2), (935, 1057, 678, 420, 554, 458, 474, 280), strict=True))
+    index = tuple(surveys.get(year) for year in range(1991, 2014))
+    return CatchData(first_year=1991, catch=catch, index=index, unit="million t")
+
+
+def mser_example(name: str = "MP1") -> Setup:
+    """A set-up from the survey-design exercise of Kronlund, Cox and Cleary (2012, section 9).
+
+    MP1 and MP3 sample 50 stations every year; MP2 and MP4 sample 150 every third year.
+    MP1 and MP2 cut F when the stock is low; MP3 and MP4 keep it constant.
+    """
+    if name not in MSER_PROCEDURES:
+        raise unknown("example", name, MSER_PROCEDURES)
+    every, stations = (1, 50) if name in ("MP1", "MP3") else (3, 150)
+    limit, upper = (0.4, 0.8) if name in ("MP1", "MP2") else (0.005, 0.01)
+    procedure = Procedure(
+        name=name,
+        survey=Survey(old_start=20, start=50, every=every, stations=stations),
+        estimator=KalmanFilter(gain=0.4),
+        rule=DFORule(removal_rate=0.1884, limit=limit, upper=upper),
+    )
+    return Setup(stock=AgeStructuredStock(msy_method="mser"), procedure=procedure)

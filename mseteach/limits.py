@@ -1,0 +1,11 @@
+"""The largest inputs that mseteach accepts. docs/files.md lists them for users."""
+
+REPLICATES = 1_000_000
+YEARS = 2_000
+AGES = 500
+REPLICATE_YEARS = 20_000_000
+YEAR_AGES = 100_000
+WORKERS = 256
+LABEL_LENGTH = 60
+TEXT_BYTES = 10_000_000
+UNPACKED_WORKBOOK_BYTES = 50_000_000

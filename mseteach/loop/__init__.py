@@ -1,0 +1,1 @@
+"""The closed loop, the procedures that it tests and the runs that it records."""

@@ -1,0 +1,118 @@
+"""The closed loop: stock -> observe -> estimate -> rule -> implement -> stock."""
+
+from typing import Any
+
+import numpy as np
+
+from mseteach.arrays import Array, read_only
+from mseteach.loop.procedure import Procedure
+from mseteach.loop.stages import STAGES, Stage
+from mseteach.observe.data import Data
+from mseteach.observe.survey import Observer
+from mseteach.rules.harvest import cap_change
+from mseteach.rules.implementation import Fishery
+from mseteach.stocks.base import Stock
+from mseteach.streams import Streams
+
+
+class ClosedLoop:
+    """Some replicates of one stock under one procedure, advanced a year at a time."""
+
+    def step(self) -> None:
+        """One year of management, for all replicates at once."""
+        year, procedure = self.year, self.procedure
+
+        if self.is_decision_year:
+            data = self.observe()
+            self.estimate = self._estimator(year, data)
+            advice = self._rule(year, self.estimate.copy(), data)
+            if self._needs_estimate:
+                advice = self._fall_back("estimator", self.estimate, advice, self.tac)
+            advice = self._fall_back("rule", advice, advice, self.tac)
+            self.tac = cap_change(advice, self.tac, procedure.max_change)
+
+        attempted = self._implementation(year, self.tac.copy(), self._fishery())
+        attempted = self._fall_back("implementation", attempted, attempted, self.tac)
+        self._population.fish(self._row, attempted)
+
+        self._decisions["estimate"][self._row] = self.estimate
+        self._decisions["tac"][self._row] = self.tac
+        self.year += 1
+
+    def __init__(self, stock: Stock, procedure: Procedure, streams: Streams) -> None:
+        procedure.require_data(stock)
+        self.procedure = procedure
+        self._years, self._managed_years = stock.years, stock.managed_years
+        self._replicates = range(streams.first + 1, streams.first + streams.count + 1)
+        self._population = stock.start(streams)
+        self._observer = Observer(procedure.survey, stock, self._population, streams)
+        self._reference = procedure.told(stock)
+        self._estimator, self._rule, self._implementation = (
+            Stage(role, getattr(procedure, role), streams.count) for role in STAGES
+        )
+        self._needs_estimate = getattr(procedure.rule, "uses_estimate", True)
+        self._memory: dict[str, Any] = {}
+        self._noise = streams.normal("implementation", len(self._managed_years))
+        shape = (len(self._years), streams.count)
+        self._decisions = {name: np.full(shape, np.nan) for name in ("estimate", "tac")}
+        self._fallback = np.zeros(shape, dtype=np.int8)
+        self.year = self._managed_years[0]
+        self.estimate = np.full(streams.count, np.nan)
+        self.tac = self._population.series["catch"][self._row - 1].copy()
+
+    @property
+    def finished(self) -> bool:
+        """Whether the last year has been fished."""
+        return self.year == self._years.stop
+
+    @property
+    def is_decision_year(self) -> bool:
+        """Whether a new TAC is set this year."""
+        return (self.year - self._managed_years[0]) % self.procedure.interval == 0
+
+    @property
+    def _row(self) -> int:
+        return self.year - self._years.start
+
+    def observe(self) -> Data:
+        """What the procedure knows this year. Nothing in it leads to the true stock."""
+        surveyed = min(self._row + 1 - self.procedure.lag, len(self._years))
+        fished = min(surveyed, self._row)
+        self._observer.look(surveyed, fished)
+        return Data(
+            year=self.year,
+            years=self._years[:surveyed],
+            index=read_only(self._observer.index[:surveyed].T),
+            catch=read_only(self._observer.catch[:fished].T),
+            last_tac=read_only(self.tac),
+            reference=self._reference,
+            replicates=self._replicates,
+            memory=self._memory,
+        )
+
+    def _fishery(self) -> Fishery:
+        truth = self._population.series
+        return Fishery(
+            year=self.year,
+            biomass=read_only(truth["biomass"][self._row]),
+            last_catch=read_only(truth["catch"][self._row - 1]),
+            noise=self._noise[self.year - self._managed_years[0]],
+        )
+
+    def _fall_back(self, stage: str, given: Array, values: Array, instead: Array) -> Array:
+        """``values``, but ``instead`` wherever the stage gave no number. Those are recorded."""
+        failed = np.isnan(given)
+        if not failed.any():
+            return values
+        self._fallback[self._row, failed] = STAGES.index(stage) + 1
+        return np.where(failed, instead, values)
+
+    def record(self) -> dict[str, Array]:
+        """Truth, observations and decisions of a finished loop, with replicates as the first axis."""
+        series = {
+            **self._population.series,
+            **self._observer.record(len(self._years)),
+            **self._decisions,
+            "fallback": self._fallback,
+        }
+        return {name: v.swapaxes(0, 1) for name, v in series.items()} | self._population.constants

@@ -1,0 +1,105 @@
+"""A management procedure, and the set-up of a whole simulation."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from mseteach import limits
+from mseteach.errors import InputError
+from mseteach.estimate.smoothers import MovingAverage
+from mseteach.loop.stages import arguments_taken
+from mseteach.observe.survey import Survey
+from mseteach.rules.implementation import Implementation
+from mseteach.settings import Settings, setting
+from mseteach.stocks.base import ReferencePoints, Stock
+
+
+class Procedure(Settings):
+    """A survey, an estimator and a rule, and how closely the fleet follows the TAC.
+
+    Plain functions serve too. Each returns one number for each replicate:
+
+    - ``estimator(data)`` gives the biomass;
+    - ``rule(estimate)`` or ``rule(estimate, data)`` gives the TAC;
+    - ``implementation(tac)`` or ``implementation(tac, fishery)`` gives the catch attempted.
+
+    >>> Procedure(rule=lambda estimate: 0.1 * estimate, name="tenth").interval
+    1
+    """
+
+    # fmt: off
+    rule: Callable[..., Any] = setting(
+        ..., "Harvest rule", "A rule such as mse.FixedRate(0.1), or a function of (estimate) or "
+        "(estimate, data).")
+    estimator: Callable[..., Any] = setting(
+        MovingAverage(), "Estimator", "An estimator such as mse.KalmanFilter(0.4), or a function "
+        "of (data).")
+    survey: Survey = setting(Survey(), "Survey", "A survey such as mse.Survey(every=2).")
+    implementation: Callable[..., Any] = setting(
+        Implementation(), "Implementation", "An object such as mse.Implementation(overshoot=0.2), "
+        "or a function of (tac) or (tac, fishery).")
+    lag: int = setting(
+        1, "Data lag", "The TAC for year t uses data up to year t minus this.",
+        unit="years", par="mp$data$lag", ge=0, le=100)
+    interval: int = setting(
+        1, "TAC set every", "Years for which each TAC stands.",
+        unit="years", par="mp$hcr$interval", ge=1, le=limits.YEARS)
+    max_change: float | None = setting(
+        None, "Cap on TAC change", "Largest change from one TAC to the next: 0.2 is 20%. "
+        "If empty, no cap.", par="mp$hcr$maxChange", ge=0, le=100)
+    reference: ReferencePoints | None = setting(
+        None, "Reference points", "The reference points that the rule is told, such as those of "
+        "another stock, or None for this stock's own.")
+    name: str = setting("MP", "Procedure label", "A short name.", par="other$mpLabel")
+    # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        for name, most in (("estimator", 1), ("rule", 2), ("implementation", 2)):
+            stage = getattr(self, name)
+            if isinstance(stage, type):
+                yield name, f"called with brackets and its settings: {stage.__name__}(...)"
+            elif not 1 <= arguments_taken(stage) <= most:
+                yield name, self.spec(name).allowed
+
+    def told(self, stock: Stock) -> ReferencePoints:
+        """The reference points that this procedure works with on a stock."""
+        return self.reference or stock.reference_points
+
+    def require_data(self, stock: Stock) -> None:
+        """Say what is missing if the stock cannot give this procedure its data."""
+        history = len(stock.years) - len(stock.managed_years)
+        if self.lag > history:
+            raise InputError(
+                f"Data lag (lag) is {self.lag}; it must be at most {history}, the number of years "
+                "before management starts."
+            )
+        stations = self.survey.stations_by_year(stock)[: len(stock.years) - self.lag]
+        if np.isnan(stations).all() and getattr(self.rule, "uses_estimate", True):
+            raise InputError(
+                f"Procedure {self.name!r} would never see a survey: the first is in year "
+                f"{self.survey.old_start or self.survey.start}, and this stock runs from "
+                f"{stock.years[0]} to {stock.years[-1]}. Change the survey's old_start or start."
+            )
+
+
+class Setup(Settings):
+    """All that defines a simulation. The same set-up always gives the same run."""
+
+    positional = ("stock", "procedure")
+    # fmt: off
+    stock: Stock = setting(..., "Stock", "A stock such as mse.AgeStructuredStock().")
+    procedure: Procedure = setting(
+        ..., "Procedure", "A procedure such as mse.Procedure(rule=mse.FixedRate(0.1)).")
+    replicates: int = setting(
+        100, "Number of replicates", "How many possible futures to simulate.",
+        par="pars$nReps", ge=1, le=limits.REPLICATES)
+    seed: int = setting(
+        1234, "Random number seed", "The same seed gives the same good and bad years.",
+        par="pars$rseed", ge=0, le=2**32 - 1)
+    # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        years = len(self.stock.years)
+        if self.replicates * years > limits.REPLICATE_YEARS:
+            yield "replicates", f"at most {limits.REPLICATE_YEARS // years} for {years} years"

@@ -1,0 +1,224 @@
+"""The labelled record of a simulation."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mseteach.arrays import Array, read_only
+from mseteach.errors import InputError, shown, unknown
+from mseteach.loop.procedure import Procedure, Setup
+from mseteach.loop.stages import STAGES
+from mseteach.stocks.base import Stock
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+Period = tuple[int, int]
+"""A first and a last year, both included."""
+
+# Label and unit of each quantity. Braces are filled from the stock.
+_QUANTITIES = {
+    "biomass": ("{biomass}", "{unit}"),
+    "depletion": ("Depletion", "B / B0"),
+    "catch": ("Catch", "{unit}"),
+    "tac": ("TAC", "{unit}"),
+    "fishing_mortality": ("{fishing}", "per year"),
+    "index": ("Survey index", "{unit}"),
+    "survey_biomass": ("Survey index without error", "{unit}"),
+    "survey_cv": ("Survey error", "SD of log index"),
+    "estimate": ("Estimated biomass", "{unit}"),
+    "fallback": ("Stage that gave no number", "1 estimator, 2 rule, 3 implementation"),
+    "total_biomass": ("Total biomass", "{unit}"),
+    "spawning_numbers": ("Spawning numbers", "{fish}"),
+    "total_numbers": ("Total numbers", "{fish}"),
+    "recruitment": ("Recruits", "{fish}"),
+    "numbers": ("Numbers at age", "{fish}"),
+    "b0": ("B0", "{unit}"),
+    "b_msy": ("Bmsy", "{unit}"),
+    "msy": ("MSY", "{unit}"),
+    "f_msy": ("Fmsy", "per year"),
+    "growth_rate": ("Growth rate r", "per year"),
+    "station_error": ("Error of one station", "SD of log index"),
+    "history_missed": ("History missed its target", "true or false"),
+}
+_FISH_UNITS = {"kg": "fish", "t": "thousands", "thousand t": "millions", "million t": "billions"}
+
+
+class Run:
+    """What happened in every replicate and year: truth, observations and decisions.
+
+    Each name in ``run.quantities`` is an attribute that gives a labelled array, such as
+    ``run.biomass``, ``run.depletion``, ``run.catch`` and ``run.tac``. Replicates count from 1.
+    Series at age are kept for the first 1000 replicates, or fewer in a very large model.
+    """
+
+    def __init__(self, setup: Setup, arrays: Mapping[str, Array]) -> None:
+        self.setup = setup
+        self.arrays = {name: read_only(values) for name, values in arrays.items()}
+
+    @property
+    def stock(self) -> Stock:
+        """The stock that was simulated."""
+        return self.setup.stock
+
+    @property
+    def procedure(self) -> Procedure:
+        """The procedure that managed it."""
+        return self.setup.procedure
+
+    @property
+    def replicates(self) -> int:
+        """How many futures were simulated."""
+        return self.setup.replicates
+
+    @property
+    def seed(self) -> int:
+        """The seed of the random draws."""
+        return self.setup.seed
+
+    @property
+    def label(self) -> str:
+        """The scenario label joined to the procedure label, as in mseR."""
+        return self.stock.name + self.procedure.name
+
+    @property
+    def quantities(self) -> list[str]:
+        """The names of all that this run recorded."""
+        return ["depletion", *self.arrays]
+
+    @property
+    def fallbacks(self) -> dict[str, int]:
+        """For each stage, in how many years of all replicates it gave no usable number."""
+        codes = self.arrays["fallback"]
+        return {stage: int(np.count_nonzero(codes == n)) for n, stage in enumerate(STAGES, start=1)}
+
+    @property
+    def notes(self) -> list[str]:
+        """What did not go to plan, in words."""
+        notes = []
+        if missed := np.count_nonzero(self.arrays["history_missed"]):
+            notes.append(f"{missed} of {self.replicates} replicates {self.stock.history_note}.")
+        for stage, count in self.fallbacks.items():
+            if count:
+                result = "the TAC was caught" if stage == STAGES[2] else "the previous TAC stayed"
+                notes.append(f"The {stage} gave no usable number {count} times, so {result}.")
+        return notes
+
+    def period(self, period: Period | int | None = None) -> Period:
+        """Check a period, or a single year, against the run. By default, all managed years."""
+        years = self.stock.years
+        if period is None:
+            return self.stock.managed_years[0], years[-1]
+        ends: Any = (period, period) if np.isscalar(period) else period
+        ends = (ends[0], ends[-1]) if isinstance(ends, range) and ends else ends
+        if not (
+            isinstance(ends, tuple | list)
+            and len(ends) == 2
+            and all(end in years for end in ends)
+            and ends[0] <= ends[1]
+        ):
+            raise InputError(
+                f"The period is {shown(period)}; it must be a year, or a first and a last year, "
+                f"within {years[0]} to {years[-1]}."
+            )
+        return int(ends[0]), int(ends[1])
+
+    def values(self, quantity: str, period: Period | int | None = None) -> Array:
+        """A plain array of a quantity, over ``period`` or else over every year."""
+        if quantity == "depletion":
+            return self.values("biomass", period) / self.arrays["b0"][:, None]
+        if quantity not in self.arrays:
+            raise unknown("quantity in this run called", quantity, self.quantities)
+        values = self.arrays[quantity]
+        if period is None or values.ndim == 1:
+            return values
+        first, last = (year - self.stock.years[0] for year in self.period(period))
+        return values[:, first : last + 1]
+
+    def describe(self, quantity: str) -> tuple[str, str]:
+        """The label and the unit of a quantity."""
+        stock = self.stock
+        words = {
+            "biomass": stock.biomass_label,
+            "fishing": stock.fishing_label,
+            "unit": stock.unit,
+            "fish": _FISH_UNITS.get(stock.unit, f"{stock.unit} per kg"),
+        }
+        label, unit = _QUANTITIES.get(quantity, (quantity, ""))
+        return label.format(**words), unit.format(**words)
+
+    def __getitem__(self, quantity: str) -> "xr.DataArray":
+        import xarray as xr
+
+        values = self.values(quantity)
+        dimensions = ("replicate", "year", "age")[: values.ndim]
+        starts = (1, self.stock.years[0], 1)
+        coordinates = {
+            name: np.arange(start, start + size)
+            for name, start, size in zip(dimensions, starts, values.shape, strict=False)
+        }
+        label, unit = self.describe(quantity)
+        attributes = {"long_name": label, "units": unit}
+        return xr.DataArray(values, coordinates, dimensions, quantity, attributes)
+
+    def __getattr__(self, name: str) -> "xr.DataArray":
+        if name.startswith("_") or "arrays" not in vars(self):
+            raise AttributeError(name)
+        try:
+            return self[name]
+        except InputError as error:
+            raise AttributeError(str(error)) from None
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.quantities]
+
+    def dataset(self) -> "xr.Dataset":
+        """Everything in one xarray Dataset. Series at age have their own replicate axis."""
+        import xarray as xr
+
+        arrays = (self[name] for name in self.quantities)
+        return xr.Dataset(
+            {a.name: a.rename(replicate="replicate_at_age") if a.ndim == 3 else a for a in arrays}
+        )
+
+    def table(self) -> "pd.DataFrame":
+        """A tidy table of the yearly series, with a row for each replicate and year."""
+        yearly = [name for name in self.quantities if self.values(name).ndim == 2]
+        return self.dataset()[yearly].to_dataframe(["replicate", "year"]).reset_index()
+
+    def __repr__(self) -> str:
+        first, last = self.period()
+        head = f"Run {self.label}: {self.replicates} replicates, managed {first}-{last}"
+        return "\n".join([f"{head}, seed {self.seed}", *self.notes])
+
+    def _repr_html_(self) -> str:
+        lines = [*repr(self).splitlines(), "Holds: " + ", ".join(self.quantities)]
+        return "<br>".join(map(escape, lines))
+
+
+Runs = Run | Iterable[Run] | Mapping[str, Run]
+"""One run, a list of runs, or a dictionary that names each run."""
+
+
+def named(runs: Runs) -> dict[str, Run]:
+    """Runs under distinct names: their procedures', with the scenario where scenarios differ."""
+    given: Any = runs.values() if isinstance(runs, Mapping) else runs
+    listed = list(given) if isinstance(given, Iterable) else [given]
+    if not listed or not all(isinstance(run, Run) for run in listed):
+        raise InputError(
+            f"runs is {shown(runs)}; it must be a result of mse.simulate, or a list or "
+            "dictionary of them."
+        )
+    if isinstance(runs, Mapping):
+        return {str(name): run for name, run in runs.items()}
+    one_scenario = len({run.stock.name for run in listed}) == 1
+    names = [run.procedure.name if one_scenario else run.label for run in listed]
+    counts = Counter(names)
+    return {
+        name if counts[name] == 1 else f"{name} ({number})": run
+        for number, (name, run) in enumerate(zip(names, listed, strict=True), start=1)
+    }

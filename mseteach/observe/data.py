@@ -1,0 +1,34 @@
+"""All that a procedure may know."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from mseteach.arrays import Array
+from mseteach.stocks.base import ReferencePoints
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """What an estimator or rule is given. Arrays have one row for each replicate."""
+
+    year: int
+    """The year for which the TAC is being set."""
+    years: range
+    """The year of each column of ``index``: from the first year to ``year`` minus the data lag."""
+    index: Array
+    """The survey index, NaN in years with no survey."""
+    catch: Array
+    """The catches of the same years. With a lag of 0 it is one column shorter than ``index``."""
+    last_tac: Array
+    """The TAC in force. Before the first TAC, the last catch."""
+    reference: ReferencePoints
+    """The reference points that the procedure was told in advance."""
+    replicates: range
+    """The number of each row's replicate, counted from 1."""
+    memory: dict[str, Any]
+    """A place to keep things from one year to the next, such as the last fit."""
+
+    @property
+    def last_catch(self) -> Array:
+        """The latest catch that has been reported."""
+        return self.catch[:, -1]

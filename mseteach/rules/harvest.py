@@ -1,0 +1,146 @@
+"""Harvest control rules: from an estimate of biomass to a TAC."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+
+from mseteach.arrays import Array
+from mseteach.observe.data import Data
+from mseteach.settings import Settings, setting
+from mseteach.stocks.base import ReferencePoints
+
+
+class Rule(Settings):
+    """A rule that fishes the estimated biomass at a rate that may depend on it."""
+
+    uses_estimate: ClassVar[bool] = True
+    rate_label: ClassVar[str] = "Harvest rate"
+
+    @abstractmethod
+    def target_rate(self, estimate: Array, reference: ReferencePoints) -> Array:
+        """The intended fishing rate at each estimate."""
+
+    def control_points(self, reference: ReferencePoints) -> tuple[float, ...]:
+        """The biomasses at which the rule bends. The first is its limit reference point."""
+        return ()
+
+    def __call__(self, estimate: Array, data: Data) -> Array:
+        return self.target_rate(estimate, data.reference) * estimate
+
+
+def _ramp(estimate: Array, limit: float, upper: float) -> Array:
+    """0 up to ``limit``, 1 from ``upper``, and a straight line between."""
+    return np.interp(estimate, (limit, upper), (0.0, 1.0))
+
+
+class FixedRate(Rule):
+    """TAC = rate × estimate."""
+
+    positional = ("rate",)
+    rate: float = setting(
+        0.1, "Harvest rate", "Share of the estimated biomass to catch.", unit="per year", ge=0, le=1
+    )
+
+    def target_rate(self, estimate: Array, reference: ReferencePoints) -> Array:
+        return np.full(np.shape(estimate), self.rate)
+
+
+class Ramp(Rule):
+    """A harvest rate that falls in a straight line as the estimate drops from upper to limit."""
+
+    positional = ("rate",)
+    # fmt: off
+    rate: float = setting(
+        0.05, "Harvest rate", "Share of the estimated biomass to catch above the upper point.",
+        unit="per year", ge=0, le=1)
+    limit: float = setting(
+        ..., "Limit point", "Estimated biomass below which the rate is at its lowest.", ge=0)
+    upper: float = setting(
+        ..., "Upper point", "Estimated biomass above which the full rate applies.", gt=0)
+    lowest_rate: float = setting(
+        0.0, "Lowest rate", "Harvest rate below the limit point; 0 closes the fishery.",
+        unit="per year", ge=0, le=1)
+    # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        if self.upper <= self.limit:
+            yield "upper", f"above the limit point ({self.limit:g})"
+        if self.lowest_rate > self.rate:
+            yield "lowest_rate", f"at most the harvest rate ({self.rate:g})"
+
+    def control_points(self, reference: ReferencePoints) -> tuple[float, ...]:
+        return self.limit, self.upper
+
+    def target_rate(self, estimate: Array, reference: ReferencePoints) -> Array:
+        rise = self.rate - self.lowest_rate
+        return self.lowest_rate + rise * _ramp(estimate, self.limit, self.upper)
+
+
+class ConstantCatch(Rule):
+    """The same TAC every year, whatever the survey says."""
+
+    uses_estimate = False
+    positional = ("tac",)
+    tac: float = setting(..., "Constant TAC", "The catch allowed each year.", ge=0)
+
+    def target_rate(self, estimate: Array, reference: ReferencePoints) -> Array:
+        return np.minimum(self.tac / np.maximum(estimate, 1e-9 * reference.b0), 1)
+
+    def __call__(self, estimate: Array, data: Data) -> Array:
+        return np.full(len(estimate), self.tac)
+
+
+class DFORule(Rule):
+    """Canada's precautionary rule (DFO 2006), as mseR applies it.
+
+    F ramps up between two multiples of Bmsy. With Z = M + F and λ the smoothing,
+    TAC = λ × last catch + (1 - λ) × estimate × F (1 - exp(-Z)) / Z.
+    """
+
+    rate_label = "Fishing mortality"
+    positional = ("removal_rate",)
+    # fmt: off
+    removal_rate: float | None = setting(
+        None, "Removal reference F", "F above the upper reference. If empty, Fmsy.",
+        unit="per year", par="mp$hcr$remRate", ge=0, le=5)
+    limit: float = setting(
+        0.4, "Limit reference", "Below this estimate the rule's F is 0.",
+        unit="× Bmsy", par="mp$hcr$limitRefMult", ge=0)
+    upper: float = setting(
+        0.8, "Upper reference", "Above this estimate the rule's F is the removal reference.",
+        unit="× Bmsy", par="mp$hcr$upperRefMult", gt=0)
+    smoothing: float = setting(
+        0.0, "Smoothing (lambda 1)", "Weight of last year's catch in this year's TAC.",
+        par="mp$hcr$lam1", ge=0, lt=1)
+    # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        if self.upper <= self.limit:
+            yield "upper", f"above the limit reference ({self.limit:g})"
+
+    def control_points(self, reference: ReferencePoints) -> tuple[float, ...]:
+        return self.limit * reference.b_msy, self.upper * reference.b_msy
+
+    def target_rate(self, estimate: Array, reference: ReferencePoints) -> Array:
+        full = reference.f_msy if self.removal_rate is None else self.removal_rate
+        return full * _ramp(estimate, *self.control_points(reference))
+
+    def __call__(self, estimate: Array, data: Data) -> Array:
+        rate = self.target_rate(estimate, data.reference)
+        total = np.maximum(rate + data.reference.natural_mortality, 1e-12)
+        advised = estimate * rate / total * -np.expm1(-total)
+        return self.smoothing * data.last_catch + (1 - self.smoothing) * advised
+
+
+def cap_change(tac: Array, last_tac: Array, max_change: float | None) -> Array:
+    """Keep the TAC within a fraction of the last one. A closed fishery reopens at any level.
+
+    >>> cap_change(np.array([20.0, 1.0, 5.0]), np.array([10.0, 10.0, 0.0]), 0.2).tolist()
+    [12.0, 8.0, 5.0]
+    """
+    if max_change is None:
+        return tac
+    capped = np.clip(tac, last_tac * (1 - max_change), last_tac * (1 + max_change))
+    return np.where(last_tac > 0, capped, tac)

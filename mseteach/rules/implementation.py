@@ -1,0 +1,35 @@
+"""Implementation error: from the TAC to the catch that the fleet tries to take."""
+
+from dataclasses import dataclass
+
+from mseteach.arrays import Array, lognormal
+from mseteach.settings import Settings, setting
+
+
+@dataclass(frozen=True, eq=False)
+class Fishery:
+    """What an implementation function is given. The fleet, unlike a rule, meets the true stock."""
+
+    year: int
+    biomass: Array
+    """The true biomass at the start of the year, for each replicate."""
+    last_catch: Array
+    noise: Array
+    """One standard normal draw for each replicate, the same under every procedure."""
+
+
+class Implementation(Settings):
+    """Catch = TAC × (1 + overshoot) × a lognormal error whose mean is 1."""
+
+    # fmt: off
+    overshoot: float = setting(
+        0.0, "Overshoot", "Mean catch beyond the TAC: 0.2 is 20% more, -0.1 is 10% less.",
+        par="mp$implement$overshoot", ge=-1, le=10)
+    catch_sd: float = setting(
+        0.0, "Random catch error", "Standard deviation of the log catch around its mean.",
+        par="mp$implement$sigma", ge=0, le=2)
+    # fmt: on
+
+    def __call__(self, tac: Array, fishery: Fishery) -> Array:
+        mean = tac * (1 + self.overshoot)
+        return mean * lognormal(fishery.noise, self.catch_sd) if self.catch_sd else mean

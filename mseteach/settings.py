@@ -1,0 +1,162 @@
+"""Frozen, validated settings, whose fields are described once for widgets, messages and files."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Self, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from mseteach.errors import InputError, shown, unknown
+
+_BOUND_WORDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
+
+
+def setting(
+    default: Any, label: str, help: str, *, unit: str = "", par: str = "", **bounds: float
+) -> Any:
+    """Declare a field. ``bounds`` are gt, ge, lt and le; a default of ``...`` makes it required."""
+    extra: dict[str, Any] = {"unit": unit, "par": par, "bounds": bounds}
+    limits: dict[str, Any] = dict(bounds)
+    return Field(default, title=label, description=help, json_schema_extra=extra, **limits)
+
+
+@dataclass(frozen=True)
+class FieldSpec:
+    """Everything declared about one field."""
+
+    name: str
+    label: str
+    help: str
+    unit: str
+    par: str
+    default: Any
+    bounds: dict[str, float]
+    choices: tuple[str, ...]
+    type: type | None  # int, float, str or bool; None for anything else
+    optional: bool
+
+    @property
+    def allowed(self) -> str:
+        """What the field accepts, in words."""
+        if self.choices:
+            return "one of " + ", ".join(map(repr, self.choices))
+        nouns = {int: "a whole number", float: "a number", str: "text", bool: "True or False"}
+        if self.type not in nouns:
+            return self.help[:1].lower() + self.help[1:].rstrip(".")
+        limits = " and ".join(f"{_BOUND_WORDS[k]} {v:.10g}" for k, v in self.bounds.items())
+        return f"{nouns[self.type]} {limits}".strip()
+
+
+class Settings(BaseModel):
+    """Base class of stocks, surveys, estimators, rules and procedures."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    positional: ClassVar[tuple[str, ...]] = ()
+    """The fields that may be given without their names."""
+
+    if not TYPE_CHECKING:  # type checkers keep pydantic's signature, made from the fields
+
+        def __init__(self, *unnamed: Any, **values: Any) -> None:
+            values = self._named(unnamed, values)
+            try:
+                super().__init__(**values)
+            except ValidationError as error:
+                failed = dict.fromkeys(str(item["loc"][0]) for item in error.errors())
+                self._refuse({name: self.spec(name).allowed for name in failed}, values)
+            if conflicts := dict(self._conflicts()):
+                self._refuse(conflicts, dict(self))
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            raise InputError(
+                f"Settings cannot be changed in place. Make a changed copy: "
+                f"changed = original.replace({name}={shown(value)})"
+            )
+
+    @classmethod
+    def _named(cls, unnamed: tuple[Any, ...], values: dict[str, Any]) -> dict[str, Any]:
+        if len(unnamed) > len(cls.positional) or values.keys() & cls.positional[: len(unnamed)]:
+            names = ", ".join(f"{name}=..." for name in list(cls.model_fields)[:3])
+            raise InputError(f"Give the settings of {cls.__name__} by name, as in ({names}).")
+        return dict(zip(cls.positional, unnamed, strict=False)) | values
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        """Yield (field, what it must be) for each field that disagrees with another."""
+        yield from ()
+
+    @classmethod
+    def _refuse(cls, allowed: dict[str, str], values: dict[str, Any]) -> NoReturn:
+        fields = {
+            name: f"is {shown(values[name]) if name in values else 'missing'}; it must be {words}"
+            for name, words in allowed.items()
+        }
+        lines = [f"{cls.spec(name).label} ({name}) {text}." for name, text in fields.items()]
+        raise InputError("\n".join(lines), fields) from None
+
+    @classmethod
+    def spec(cls, name: str) -> FieldSpec:
+        """The label, unit, range, help and .par key of a field."""
+        if name not in cls.model_fields:
+            raise unknown(f"{cls.__name__} setting", name, cls.model_fields) from None
+        info = cls.model_fields[name]
+        extra: Any = info.json_schema_extra or {}
+        literal = get_origin(info.annotation) is Literal
+        options = get_args(info.annotation)
+        optional = type(None) in options
+        kind = options[0] if optional and len(options) == 2 else info.annotation
+        return FieldSpec(
+            name=name,
+            label=info.title or name,
+            help=info.description or "",
+            unit=extra.get("unit", ""),
+            par=extra.get("par", ""),
+            default=None if info.is_required() else info.default,
+            bounds=extra.get("bounds", {}),
+            choices=options if literal else (),
+            type=str if literal else kind if kind in (int, float, str, bool) else None,
+            optional=optional,
+        )
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some settings changed.
+
+        A setting of a part is reached by its own name, or by a dotted path where two parts
+        share the name.
+
+        >>> from mseteach import FixedRate, Procedure
+        >>> Procedure(rule=FixedRate(0.1)).replace(rate=0.2).rule
+        FixedRate(rate=0.2)
+        """
+        values = dict(self)
+        values |= {name: changes.pop(name) for name in list(changes) if name in values}
+        inner: dict[str, dict[str, Any]] = {}
+        paths = [path for path, _, _ in _walk(self, values)]
+        for name, value in changes.items():
+            part, rest = _resolve(name, paths).split(".", 1)
+            inner.setdefault(part, {})[rest] = value
+        values |= {part: values[part].replace(**edits) for part, edits in inner.items()}
+        return type(self)(**values)
+
+    def walk(self) -> Iterator[tuple[str, FieldSpec, Any]]:
+        """Yield (dotted path, description, value) for every field, those of parts included."""
+        return _walk(self, dict(self))
+
+    def find(self, name: str) -> tuple[FieldSpec, Any]:
+        """The description and value of a setting, named as for `replace`."""
+        found = {path: (spec, value) for path, spec, value in self.walk()}
+        return found[_resolve(name, list(found))]
+
+
+def _walk(owner: Settings, values: dict[str, Any]) -> Iterator[tuple[str, FieldSpec, Any]]:
+    for name, value in values.items():
+        yield name, owner.spec(name), value
+        if isinstance(value, Settings):
+            yield from ((f"{name}.{path}", *rest) for path, *rest in value.walk())  # type: ignore[misc]
+
+
+def _resolve(name: str, paths: list[str]) -> str:
+    matches = [name] if name in paths else [path for path in paths if path.endswith(f".{name}")]
+    if not matches:
+        raise unknown("setting", name, dict.fromkeys(path.split(".")[-1] for path in paths))
+    if len(matches) > 1:
+        raise InputError(f"The setting {name!r} could be any of: {', '.join(matches)}. Name one.")
+    return matches[0]

@@ -1,0 +1,1 @@
+"""Operating models: the true stock that a procedure is tested on."""

@@ -1,0 +1,137 @@
+"""What every operating model offers the loop."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+
+from mseteach.arrays import Array
+from mseteach.settings import Settings, setting
+from mseteach.streams import Streams
+
+
+class Zones(Settings):
+    """The bounds of the Critical, Cautious and Healthy zones, as multiples of Bmsy.
+
+    They judge the true stock, and are independent of the control points of any rule.
+    """
+
+    positional = ("limit_bound", "upper_bound")
+    limit_bound: float = setting(
+        0.4, "Limit bound", "At or below this, the stock is in the Critical zone.",
+        unit="× Bmsy", par="other$limitBoundMult", ge=0,
+    )  # fmt: skip
+    upper_bound: float = setting(
+        0.8, "Upper bound", "At or above this, the stock is in the Healthy zone.",
+        unit="× Bmsy", par="other$upperBoundMult", gt=0,
+    )  # fmt: skip
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        if self.upper_bound <= self.limit_bound:
+            yield "upper_bound", f"above the limit bound ({self.limit_bound:g})"
+
+
+class ReferencePoints(Settings):
+    """A stock's reference points. Those that do not exist for the stock are None."""
+
+    b0: float = setting(..., "B0", "Biomass with no fishing.", gt=0)
+    b_msy: float = setting(..., "Bmsy", "Biomass that gives MSY.", par="other$ssbFmsy", ge=0)
+    msy: float = setting(..., "MSY", "Maximum sustainable yield.", par="other$yieldFmsy", ge=0)
+    f_msy: float = setting(..., "Fmsy", "Fishing rate that gives MSY.", par="other$Fmsy", ge=0)
+    f_01: float | None = setting(
+        None, "F0.1", "F at which yield per recruit rises a tenth as fast as it does at F = 0.",
+        par="other$F01",
+    )  # fmt: skip
+    f_40: float | None = setting(
+        None, "F40%", "F that leaves 40% of unfished spawning biomass per recruit.", par="other$F40"
+    )
+    f_max: float | None = setting(
+        None, "Fmax", "F that gives the most yield per recruit.", par="other$Fmax"
+    )
+    f_crash: float | None = setting(
+        None, "Fcrash", "Lowest F that drives the stock to zero.", par="other$Fcra"
+    )
+    natural_mortality: float = setting(0.0, "M", "Natural mortality, 0 if not modelled.", ge=0)
+
+
+class Population(ABC):
+    """The true state of some replicates of a stock, filled in as the years pass."""
+
+    series: dict[str, Array]
+    """Arrays shaped (year, replicate) or (year, replicate, age).
+
+    Always holds biomass, catch and fishing_mortality.
+    """
+    constants: dict[str, Array]
+    """One value for each replicate.
+
+    Always holds b0, b_msy, msy, f_msy, station_error and history_missed.
+    """
+
+    @abstractmethod
+    def fish(self, row: int, wanted: Array) -> None:
+        """Take as much of the wanted catch as can be taken in year ``row``, and start the next."""
+
+
+class Stock(Settings):
+    """An operating model: a hypothesis about the true stock, and how well it can be surveyed."""
+
+    history_note: ClassVar[str]
+    """Completes "n of N replicates ..." for the replicates flagged in history_missed."""
+    fishing_label: ClassVar[str] = "Fishing mortality"
+    biomass_label: ClassVar[str] = "Biomass"
+
+    name: str = setting("S1", "Scenario label", "A short name.", par="other$scenarioLabel")
+    unit: str = setting("thousand t", "Unit of biomass", "Shown on plots.", par="other$unit")
+    zones: Zones = setting(Zones(), "Zones", "A Zones object.")
+    catchability: float = setting(
+        1.0, "Catchability q", "The survey sees this multiple of the biomass; 1 is unbiased.",
+        par="pars$qSurvey", gt=0, le=1e6,
+    )  # fmt: skip
+    catchability_drift: float = setting(
+        0.0, "Catchability drift", "Yearly change in q under management: 0.02 is 2% more each year.",
+        unit="per year", par="pars$qDrift", ge=-0.2, le=0.2,
+    )  # fmt: skip
+    regime_shift: float = setting(
+        1.0, "Regime shift", "Multiplies recruitment (in a Schaefer stock, surplus production) "
+        "from the year of the shift; 1 is no shift.", unit="×", par="pars$regimeMult", ge=0, le=10,
+    )  # fmt: skip
+    regime_shift_year: int | None = setting(
+        None, "Year of the shift", "When the regime shifts. If empty, the first managed year.",
+        par="pars$tRegime",
+    )  # fmt: skip
+
+    @property
+    @abstractmethod
+    def years(self) -> range:
+        """Every year of the simulation, the history included."""
+
+    @property
+    @abstractmethod
+    def managed_years(self) -> range:
+        """The years in which the procedure sets the TAC."""
+
+    @property
+    @abstractmethod
+    def reference_points(self) -> ReferencePoints:
+        """The reference points, which a procedure is told in advance."""
+
+    @abstractmethod
+    def start(self, streams: Streams) -> Population:
+        """The replicates at the start of the first managed year, with their history."""
+
+    def recorded_index(self) -> Array | None:
+        """Real survey values for the years before management, if the stock has any."""
+        return None
+
+    def regime(self) -> Array:
+        """The multiplier of productivity in each year."""
+        shift = self.regime_shift_year
+        shifted = np.array(self.years) >= (self.managed_years[0] if shift is None else shift)
+        return np.where(shifted, self.regime_shift, 1.0)
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        years = self.managed_years
+        if years and self.regime_shift_year not in (None, *years):
+            yield "regime_shift_year", f"a managed year, {years[0]} to {years[-1]}"

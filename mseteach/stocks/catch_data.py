@@ -1,0 +1,70 @@
+"""A real fishery's yearly catches and survey index."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pydantic import field_validator
+
+from mseteach import limits
+from mseteach.arrays import Array
+from mseteach.errors import InputError
+from mseteach.settings import Settings, setting
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class CatchData(Settings):
+    """A catch for every year from ``first_year``, and an index that is None between surveys."""
+
+    first_year: int = setting(..., "First year", "The year of the first catch.", ge=0, le=9999)
+    catch: tuple[float, ...] = setting(..., "Catch", "A list of numbers, one for each year.")
+    index: tuple[float | None, ...] = setting(
+        ..., "Index", "A list with a number or None for each year."
+    )
+    unit: str = setting("t", "Unit of biomass", "The unit of both the catch and the index.")
+
+    @field_validator("index", mode="before")
+    @classmethod
+    def _gaps_as_none(cls, values: Any) -> Any:
+        if isinstance(values, str) or not hasattr(values, "__iter__"):
+            return values
+        return [None if value != value else value for value in values]
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        if not 0 < len(self.catch) <= limits.YEARS:
+            yield "catch", f"1 to {limits.YEARS} numbers, one for each year"
+        elif len(self.index) != len(self.catch):
+            yield "index", f"as long as the catch ({len(self.catch)} years)"
+        else:
+            self._require_signs()
+
+    def _require_signs(self) -> None:
+        for year, catch, index in zip(self.years, self.catch, self.index, strict=True):
+            if catch < 0:
+                raise InputError(f"The catch in {year} is {catch:g}; it must be at least 0.")
+            if index is not None and index <= 0:
+                raise InputError(
+                    f"The index in {year} is {index:g}; it must be above 0. "
+                    "Leave it empty if there was no survey."
+                )
+
+    @property
+    def years(self) -> range:
+        """The years with a catch."""
+        return range(self.first_year, self.first_year + len(self.catch))
+
+    def index_array(self) -> Array:
+        """The index, with NaN between surveys."""
+        return np.array(self.index, dtype=float)
+
+    def table(self) -> "pd.DataFrame":
+        """The data as a table with one row for each year."""
+        import pandas as pd
+
+        columns = {"catch": self.catch, "index": self.index_array()}
+        return pd.DataFrame(columns, index=pd.Index(self.years, name="year"))
+
+    def _repr_html_(self) -> str:
+        return str(self.table().to_html(na_rep=""))

@@ -1,0 +1,87 @@
+"""The fishing before management that brings each replicate to its starting depletion."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mseteach.arrays import Array, sum_over_ages
+from mseteach.minimise import minimise
+from mseteach.stocks.age_population import AgeDynamics
+from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY, Mortality
+
+_KNOTS = 5
+_PENALTY = 1000
+_TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Finds F, shaped (year, replicate), so that the last year's depletion is ``target``."""
+
+    dynamics: AgeDynamics
+    multipliers: Array
+    """Of recruitment in the years before management, shaped (year, replicate)."""
+    target: float
+
+    def rise_and_fall(self) -> Array:
+        """F rises from 0 to a peak half-way to the first managed year, then falls by half."""
+        years, replicates = self.multipliers.shape
+        return self._scaled(np.tile(_rise_and_fall(years)[:, None], replicates))
+
+    def catch_maximising(self) -> Array:
+        """The cubic spline through five knots that takes the most catch on the way down."""
+        from scipy.interpolate import CubicSpline
+
+        years = len(self.multipliers)
+        knots = np.linspace(0, max(years - 1, 1), _KNOTS)
+        basis = CubicSpline(knots, np.eye(_KNOTS), bc_type="natural")(np.arange(years))
+
+        def curve(log_knots: Array) -> Array:
+            at_knots = np.exp(log_knots)
+            rates = np.stack([sum_over_ages(at_knots, weights) for weights in basis])
+            return np.clip(rates, 0, MAX_FISHING_MORTALITY)
+
+        def loss(log_knots: Array, rows: Array) -> Array:
+            depletion, catch = self._project(curve(log_knots), rows, with_catch=True)
+            return _PENALTY * (depletion - self.target) ** 2 - np.log(catch + _TINY)
+
+        flat = self._scaled(np.ones_like(self.multipliers))[0]
+        start = np.tile(np.log(np.maximum(flat, 1e-3))[:, None], _KNOTS)
+        best = curve(minimise(loss, start, tolerance=1e-4, iterations=40).parameters)
+        return self._scaled(best / np.maximum(best.max(axis=0), _TINY))
+
+    def _scaled(self, shape: Array) -> Array:
+        """``shape`` times one number for each replicate; 0 or the cap where none hits the target."""
+        from scipy.optimize.elementwise import find_root
+
+        def excess(position: Array, rows: Array) -> Array:
+            depletion, _ = self._project(_stretched(position) * shape[:, rows], rows)
+            return np.log(depletion + _TINY) - np.log(self.target)
+
+        rows = np.arange(shape.shape[1])
+        found = find_root(excess, (0.0, 1.0), args=(rows,), tolerances={"fatol": 1e-10})
+        out_of_reach = np.where(found.f_bracket[0] <= 0, 0.0, 1.0)
+        return _stretched(np.where(found.success, found.x, out_of_reach)) * shape
+
+    def _project(self, rates: Array, rows: Array, with_catch: bool = False) -> tuple[Array, Array]:
+        """The last year's depletion and, if asked, the total catch."""
+        dynamics, multipliers = self.dynamics, self.multipliers[:, rows]
+        numbers = np.tile(dynamics.first_numbers, (*rates.shape[1:], 1))
+        catch = np.zeros(rates.shape[1:])
+        for row, rate in enumerate(rates):
+            mortality = Mortality(dynamics.schedules, rate)
+            if with_catch:
+                catch += mortality.catch(numbers)
+            if row + 1 < len(rates):
+                numbers = dynamics.advance(numbers, mortality, multipliers[row + 1])
+        return dynamics.biomass(numbers) / dynamics.biomass(dynamics.first_numbers), catch
+
+
+def _rise_and_fall(years: int) -> Array:
+    managed_from = years + 1
+    return np.interp(np.arange(1, managed_from), [0, managed_from / 2, managed_from], [0, 1, 0.5])
+
+
+def _stretched(position: Array) -> Array:
+    """Map 0..1 onto F from 0 to the cap, so that log depletion is nearly linear in position."""
+    return MAX_FISHING_MORTALITY * position / (5 - 4 * position)

@@ -1,0 +1,42 @@
+"""Growth, maturity and selectivity at age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mseteach.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Schedules:
+    """What a fish is like at each age. The last age is a plus group."""
+
+    weight: Array
+    maturity: Array
+    selectivity: Array
+    natural_mortality: Array | float
+
+    @property
+    def spawning_weight(self) -> Array:
+        """The spawning biomass that one fish of each age stands for."""
+        return self.weight * self.maturity
+
+
+def logistic(ages: Array, age_50: float, age_95: float) -> Array:
+    """A curve that rises through 0.5 at ``age_50`` and 0.95 at ``age_95``.
+
+    >>> logistic(np.array([6, 9]), 6, 9).round(2).tolist()
+    [0.5, 0.95]
+    """
+    exponent = -np.log(19) * (ages - age_50) / (age_95 - age_50)
+    return 1 / (1 + np.exp(np.minimum(exponent, 200)))
+
+
+def length_at_age(ages: Array, at_age_1: float, asymptote: float, rate: float) -> Array:
+    """Von Bertalanffy growth: L∞ + (L1 - L∞) exp(-k (a - 1))."""
+    return asymptote + (at_age_1 - asymptote) * np.exp(-rate * (ages - 1))
+
+
+def mean_weight(length: Array, coefficient: float, exponent: float, length_cv: float) -> Array:
+    """Mean weight of fish whose lengths vary: c1 L^c2 (1 + c2 (c2 - 1) cv² / 2)."""
+    return coefficient * length**exponent * (1 + 0.5 * exponent * (exponent - 1) * length_cv**2)

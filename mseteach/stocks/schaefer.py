@@ -1,0 +1,139 @@
+"""The Schaefer surplus-production stock."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mseteach import limits
+from mseteach.arrays import Array, lognormal
+from mseteach.settings import setting
+from mseteach.stocks.base import Population, ReferencePoints, Stock
+from mseteach.stocks.catch_data import CatchData
+from mseteach.streams import Streams
+
+FLOOR = 1e-6
+"""The share of K that no catch can remove, so that biomass stays above zero."""
+STANDARD_STATIONS = 50
+"""The survey that gave the data counts as one of this many stations."""
+
+
+def surplus_production(biomass: Array, capacity: Array | float, growth: Array | float) -> Array:
+    """r B (1 - B / K)."""
+    return growth * biomass * (1 - biomass / capacity)
+
+
+def schaefer_reference_points(capacity: float, growth: float) -> ReferencePoints:
+    """Bmsy = K / 2, MSY = r K / 4 and Fmsy = r / 2, where F is the share of the biomass caught."""
+    return ReferencePoints(
+        b0=capacity, b_msy=capacity / 2, msy=growth * capacity / 4, f_msy=growth / 2, f_crash=growth
+    )
+
+
+class SchaeferStock(Stock):
+    """One pool of biomass: B[t+1] = B[t] + r B[t] (1 - B[t] / K) - C[t].
+
+    It starts at K and lives through the catches in ``data``; management starts the year after.
+    It usually comes from ``fit_schaefer(data).stock()``.
+    """
+
+    history_note = "drew parameters under which the recorded catches could not all be taken"
+    fishing_label = "Harvest rate"
+
+    # fmt: off
+    data: CatchData = setting(..., "Data", "A CatchData object, such as mse.redfish().")
+    carrying_capacity: float = setting(
+        ..., "Carrying capacity K", "Biomass with no fishing.", gt=0, le=1e18)
+    growth_rate: float = setting(
+        ..., "Growth rate r", "Growth of a very small stock.", unit="per year", gt=0, le=3)
+    survey_sd: float = setting(
+        0.2, "Survey error", "Standard deviation of the log index in a 50-station survey.",
+        ge=0, le=5)
+    covariance: tuple[tuple[float, ...], ...] | None = setting(
+        None, "Covariance", "A 3 × 3 covariance matrix of ln K, ln r and ln survey_sd, from which "
+        "each replicate draws its own values, or None for no draws.")
+    process_sd: float = setting(
+        0.0, "Process error", "Standard deviation of yearly lognormal shocks to the biomass.",
+        ge=0, le=2)
+    projection_years: int = setting(
+        21, "Years to project", "How long the procedure manages the stock.",
+        unit="years", ge=2, le=limits.YEARS)
+    # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        yield from super()._conflicts()
+        if self.covariance is not None and not _is_covariance(self.covariance):
+            yield "covariance", "3 × 3, symmetric and positive definite, with variances below 100"
+
+    @property
+    def years(self) -> range:
+        return range(self.data.first_year, self.managed_years.stop)
+
+    @property
+    def managed_years(self) -> range:
+        return range(self.data.years.stop, self.data.years.stop + self.projection_years)
+
+    @property
+    def reference_points(self) -> ReferencePoints:
+        """Those of the central K and r. A procedure never learns a replicate's own."""
+        return schaefer_reference_points(self.carrying_capacity, self.growth_rate)
+
+    def recorded_index(self) -> Array:
+        return self.data.index_array()
+
+    def start(self, streams: Streams) -> Population:
+        population = _SchaeferPopulation(self, streams)
+        recorded = np.array(self.data.catch)[:, None]
+        for row, catch in enumerate(recorded):
+            population.fish(row, catch)
+        taken = population.series["catch"][: len(recorded)]
+        population.constants["history_missed"] = (taken < recorded).any(axis=0)
+        return population
+
+    def _draw_parameters(self, streams: Streams) -> Array:
+        """K, r and the survey error, shaped (3, replicate)."""
+        central = np.array([[self.carrying_capacity], [self.growth_rate], [self.survey_sd]])
+        if self.covariance is None:
+            return np.tile(central, streams.count)
+        root = np.linalg.cholesky(self.covariance)
+        return central * np.exp((root[:, :, None] * streams.normal("parameters", 3)).sum(axis=1))
+
+
+def _is_covariance(rows: tuple[tuple[float, ...], ...]) -> bool:
+    if [len(row) for row in rows] != [3, 3, 3]:
+        return False
+    matrix = np.array(rows)
+    return bool(
+        np.allclose(matrix, matrix.T) and np.linalg.eigvalsh(matrix)[0] > 0 and matrix.max() < 100
+    )
+
+
+class _SchaeferPopulation(Population):
+    def __init__(self, stock: SchaeferStock, streams: Streams) -> None:
+        capacity, growth, survey_sd = stock._draw_parameters(streams)
+        self._capacity, self._growth, self._floor = capacity, growth, FLOOR * capacity
+        self._regime = stock.regime()
+        self._shocks = np.ones((len(stock.years), 1))
+        if stock.process_sd:
+            self._shocks = lognormal(streams.normal("process", len(stock.years)), stock.process_sd)
+            self._shocks[: len(stock.data.years)] = 1
+        names = ("biomass", "catch", "fishing_mortality")
+        self.series = {name: np.zeros((len(stock.years), streams.count)) for name in names}
+        self.series["biomass"][0] = capacity
+        self.constants = {
+            "b0": capacity,
+            "b_msy": capacity / 2,
+            "msy": growth * capacity / 4,
+            "f_msy": growth / 2,
+            "growth_rate": growth,
+            "station_error": survey_sd * np.sqrt(STANDARD_STATIONS),
+        }
+
+    def fish(self, row: int, wanted: Array) -> None:
+        biomass = self.series["biomass"][row]
+        growth = self._growth * self._regime[row]
+        grown = np.maximum(biomass + surplus_production(biomass, self._capacity, growth), self._floor)
+        catch = np.minimum(np.minimum(wanted, biomass), grown - self._floor)
+        self.series["catch"][row] = catch
+        self.series["fishing_mortality"][row] = catch / biomass
+        if row + 1 < len(self._shocks):
+            self.series["biomass"][row + 1] = (grown - catch) * self._shocks[row]
