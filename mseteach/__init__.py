@@ -7,17 +7,24 @@
 200
 """
 
+from difflib import get_close_matches
 from importlib import import_module
 from typing import Any
 
 from mseteach.errors import InputError, MseWarning, StageError
 from mseteach.estimate.schaefer_fit import fit_schaefer
 from mseteach.estimate.smoothers import KalmanFilter, MovingAverage
-from mseteach.examples import mser_example, redfish
+from mseteach.examples import mser_example, mser_objectives, redfish
+from mseteach.files.catch_table import read_catch_data
+from mseteach.files.par import read_par, write_par
+from mseteach.files.project import Project
+from mseteach.files.workbook import write_workbook
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
 from mseteach.loop.simulate import simulate
 from mseteach.observe.survey import Survey
+from mseteach.performance.objectives import Maximise, Objective
+from mseteach.performance.scorecard import compare, scorecard
 from mseteach.performance.statistics import replicate_statistics, statistics, summary
 from mseteach.rules.harvest import ConstantCatch, DFORule, FixedRate, Ramp
 from mseteach.rules.implementation import Implementation
@@ -26,3 +33,62 @@ from mseteach.stocks.base import ReferencePoints, Zones
 from mseteach.stocks.catch_data import CatchData
 from mseteach.stocks.schaefer import SchaeferStock
 from mseteach.version import __version__
+
+__all__ = [
+    "AgeStructuredStock",
+    "CatchData",
+    "ConstantCatch",
+    "DFORule",
+    "FixedRate",
+    "Implementation",
+    "InputError",
+    "KalmanFilter",
+    "Maximise",
+    "MovingAverage",
+    "MseWarning",
+    "Objective",
+    "Procedure",
+    "Project",
+    "Ramp",
+    "ReferencePoints",
+    "Run",
+    "SchaeferStock",
+    "Setup",
+    "StageError",
+    "Survey",
+    "Zones",
+    "__version__",
+    "compare",
+    "fit_schaefer",
+    "mser_example",
+    "mser_objectives",
+    "plots",
+    "read_catch_data",
+    "read_par",
+    "redfish",
+    "replicate_statistics",
+    "scorecard",
+    "simulate",
+    "statistics",
+    "summary",
+    "write_par",
+    "write_workbook",
+]
+
+# These need Bokeh or ipywidgets, which are slow to import, so they load on first use.
+_LAZY = {
+    "plots": "mseteach.plots",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        near = get_close_matches(name, __all__, n=1)
+        hint = f" Did you mean {near[0]!r}?" if near else ""
+        raise AttributeError(f"mseteach has no {name!r}.{hint}")
+    module = import_module(_LAZY[name])
+    return module if module.__name__.endswith(f".{name}") else getattr(module, name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -4,6 +4,7 @@ from mseteach.errors import unknown
 from mseteach.estimate.smoothers import KalmanFilter
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.observe.survey import Survey
+from mseteach.performance.objectives import Goal, Maximise, Objective
 from mseteach.rules.harvest import DFORule
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.catch_data import CatchData
@@ -15,7 +16,9 @@ def redfish() -> CatchData:
     """Catches and surveys of an invented redfish, 1991-2013 (Fay 2022, after Hamon and Poos)."""
     catch = (0.1, 3, 15, 52, 76, 139, 95, 93, 84, 93, 86, 103, 104, 92, 46, 67, 59, 30, 54, 59, 47,
              33, 44)  # fmt: skip
-    surveys = dict(zip(range(1999, 2014, 2), (935, 1057, 678, 420, 554, 458, 474, 280), strict=True))
+    surveys = dict(
+        zip(range(1999, 2014, 2), (935, 1057, 678, 420, 554, 458, 474, 280), strict=True)
+    )
     index = tuple(surveys.get(year) for year in range(1991, 2014))
     return CatchData(first_year=1991, catch=catch, index=index, unit="million t")
 
@@ -37,3 +40,24 @@ def mser_example(name: str = "MP1") -> Setup:
         rule=DFORule(removal_rate=0.1884, limit=limit, upper=upper),
     )
     return Setup(stock=AgeStructuredStock(msy_method="mser"), procedure=procedure)
+
+
+def mser_objectives() -> list[Goal]:
+    """The six objectives of that exercise (its Table 14).
+
+    The table gives no certainty for (d) and (e). Here (d) asks the median AAV to be below 20%,
+    and (e) asks for the minimum catch in nine years out of ten.
+    """
+    period = (50, 100)
+    # fmt: off
+    return [
+        Objective(name="a. Rebuild", above=1, of="b_msy", period=63, certainty=0.9),
+        Objective(name="b. Stay healthy", above=1, of="b_msy", period=period, certainty=0.5),
+        Objective(name="c. Avoid critical", above=0.5, of="b_msy", period=period, certainty=0.95,
+                  risk="worst_year"),
+        Objective(name="d. Stable catch", quantity="aav", below=0.2, period=period, certainty=0.5),
+        Objective(name="e. Minimum catch", quantity="catch", above=0.3, of="msy", period=period,
+                  certainty=0.9),
+        Maximise(name="f. Yield", period=period),
+    ]
+    # fmt: on

@@ -1,104 +1,123 @@
-"""Minimise many small problems at once, one for each replicate."""
+"""The one fitting routine: it minimises many problems at once, one for each replicate."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from itertools import combinations
 
 import numpy as np
 
 from mseteach.arrays import Array
 
-Objective = Callable[[Array, Array], Array]
-"""Takes points (trial, problem, parameter) and the problems' row numbers; gives (trial, problem)."""
+Objective = Callable[[Array, Array], tuple[Array, Array]]
+"""Takes points (trial, problem, parameter) and the problems' row numbers.
 
-_DIFFERENCE = 1e-4
+Gives the values (trial, problem), and residuals (trial, problem, any number) whose Jacobian J
+makes JᵀJ a fair guess at the Hessian. For a normal likelihood they are the standardised residuals.
+"""
+
+_DIFFERENCE = 1e-6
 _LONGEST_STEP = 1.0
-_STEP_FRACTIONS = 2.0 ** -np.array([0, 1, 2, 4, 6, 9, 13])
+# Each trial step is a Gauss-Newton step with some damping, times a length.
+_DAMPINGS = np.array([0, 0, 0, 0, 1e-6, 1e-4, 1e-2, 1])
+_LENGTHS = np.array([1, 0.5, 0.15, 0.02, 1, 1, 1, 0.3])
 
 
 @dataclass(frozen=True)
 class Minimum:
-    """Where each search ended. ``converged`` needs a flat slope and a positive definite Hessian."""
+    """Where each search ended, and whether the slope is flat there."""
 
     parameters: Array
     value: Array
-    hessian: Array
-    converged: Array
+    information: Array
+    """JᵀJ, shaped (problem, parameter, parameter)."""
+    flat: Array
 
 
 def minimise(
-    objective: Objective, start: Array, *, tolerance: float = 1e-10, iterations: int = 100
+    objective: Objective, start: Array, *, tolerance: float = 1e-10, iterations: int = 200
 ) -> Minimum:
-    """Newton's method with a line search, from one row of ``start`` for each problem.
+    """Levenberg-Marquardt steps from one row of ``start`` for each problem.
 
-    Derivatives are central differences, so parameters should be few and on a log-like scale.
-    A problem stops when Newton's step promises to gain less than ``tolerance``, and its answer
-    does not depend on the other problems.
+    Derivatives are central differences, all taken in one call, so parameters should be on a
+    log-like scale. A problem stops when a full step promises to gain less than ``tolerance``,
+    and its answer does not depend on the other problems.
 
     >>> targets = np.array([[1.0, 2.0], [-3.0, 0.5]])
-    >>> bowl = lambda points, rows: ((points - targets[rows]) ** 2).sum(axis=-1)
+    >>> def bowl(points, rows):
+    ...     return 0.5 * ((points - targets[rows]) ** 2).sum(axis=-1), points - targets[rows]
     >>> minimise(bowl, np.zeros((2, 2))).parameters.round(6).tolist()
     [[1.0, 2.0], [-3.0, 0.5]]
     """
     points = np.array(start, dtype=float)
     count, size = points.shape
-    values, hessians = np.empty(count), np.empty((count, size, size))
-    converged = np.zeros(count, dtype=bool)
-    rows = np.arange(count)
+    values, information = np.empty(count), np.empty((count, size, size))
+    gain, rows = np.empty(count), np.arange(count)
     with np.errstate(all="ignore"):  # trial points may lie where the model is undefined
         for _ in range(iterations):
-            values[rows], slope, hessians[rows] = _derivatives(objective, points[rows], rows)
-            step, positive = _newton_step(slope, hessians[rows])
-            gain = -0.5 * (slope * step).sum(axis=-1)
-            flat = ~(gain > tolerance)
-            moved = np.zeros_like(flat)
-            if not flat.all():
-                moved[~flat] = _line_search(objective, points, values, rows[~flat], step[~flat])
-            # Rounding in the differences can stall a search within a hair of the minimum.
-            converged[rows] = positive & ~moved & (gain < 1e4 * tolerance)
-            rows = rows[moved]
-            if not rows.size:
+            values[rows], slope, information[rows] = _local_shape(objective, points[rows], rows)
+            steps = _trial_steps(slope, information[rows])
+            gain[rows] = -0.5 * (slope * steps[0]).sum(axis=-1)
+            going = gain[rows] > tolerance
+            if going.any():
+                going[going] = _take_best(objective, points, values, rows[going], steps[:, going])
+            if not (rows := rows[going]).size:
                 break
-    return Minimum(points, values, hessians, converged)
+    # Rounding can stall a search within a hair of the minimum.
+    return Minimum(points, values, information, flat=gain < 1e4 * tolerance)
 
 
-@cache
-def _stencil(size: int) -> Array:
-    axes = np.eye(size)
-    corners = [axes[i] + axes[j] for i, j in combinations(range(size), 2)]
-    offsets = np.vstack([axes, *corners])
-    return _DIFFERENCE * np.vstack([np.zeros(size), offsets, -offsets])
-
-
-def _derivatives(objective: Objective, points: Array, rows: Array) -> tuple[Array, Array, Array]:
+def _local_shape(objective: Objective, points: Array, rows: Array) -> tuple[Array, Array, Array]:
+    """The value, the slope and JᵀJ."""
     size = points.shape[1]
-    found = objective(points + _stencil(size)[:, None, :], rows)
-    centre, (ahead, behind) = found[0], np.split(found[1:], 2)
-    bend = (ahead + behind - 2 * centre) / _DIFFERENCE**2
-    hessian = np.empty((len(rows), size, size))
-    hessian[:, range(size), range(size)] = bend[:size].T
-    for corner, (i, j) in enumerate(combinations(range(size), 2), start=size):
-        hessian[:, i, j] = hessian[:, j, i] = (bend[corner] - bend[i] - bend[j]) / 2
-    return centre, ((ahead - behind)[:size] / (2 * _DIFFERENCE)).T, hessian
+    offsets = _DIFFERENCE * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
+    values, residuals = objective(points + offsets[:, None, :], rows)
+    slope = (values[1 : size + 1] - values[size + 1 :]).T / (2 * _DIFFERENCE)
+    change = (residuals[1 : size + 1] - residuals[size + 1 :]) / (2 * _DIFFERENCE)
+    jacobian = np.ascontiguousarray(change.swapaxes(0, 1))
+    return values[0], slope, jacobian @ jacobian.swapaxes(1, 2)
 
 
-def _newton_step(slope: Array, hessian: Array) -> tuple[Array, Array]:
-    """A downhill step (negative curvature is flipped), and whether all curvature is positive."""
-    usable = np.isfinite(hessian).all(axis=(1, 2))
-    curvature, axes = np.linalg.eigh(np.where(usable[:, None, None], hessian, 0.0))
-    along = (axes * slope[:, :, None]).sum(axis=1) / np.maximum(np.abs(curvature), 1e-8)
-    return -(axes * along[:, None, :]).sum(axis=2), usable & (curvature[:, 0] > 1e-4)
+def _axes(information: Array) -> tuple[Array, Array]:
+    """Curvatures, kept above zero, and their directions as columns."""
+    curvature, axes = np.linalg.eigh(np.nan_to_num(information, posinf=0, neginf=0))
+    return np.maximum(curvature, 1e-8), axes
 
 
-def _line_search(
-    objective: Objective, points: Array, values: Array, rows: Array, step: Array
-) -> Array:
-    """Move ``points`` to the best of several step lengths. Returns which rows improved."""
-    step = step * np.minimum(1, _LONGEST_STEP / np.abs(step).max(axis=1, keepdims=True))
-    trials = points[rows] + _STEP_FRACTIONS[:, None, None] * step
-    found = objective(trials, rows)
+def _trial_steps(slope: Array, information: Array) -> Array:
+    curvature, axes = _axes(information)
+    damped = curvature + _DAMPINGS[:, None, None] * curvature[:, -1:]
+    along = (axes * slope[:, :, None]).sum(axis=1) / damped
+    return -(axes * along[:, :, None, :]).sum(axis=-1)
+
+
+def _take_best(objective: Objective, points: Array, values: Array, rows: Array, steps: Array) -> Array:
+    """Move ``points`` by the best of the trial steps. Returns which rows improved."""
+    shortening = np.minimum(1, _LONGEST_STEP / np.abs(steps).max(axis=-1, keepdims=True))
+    trials = points[rows] + _LENGTHS[:, None, None] * shortening * steps
+    found, _ = objective(trials, rows)
     best = np.where(np.isnan(found), np.inf, found).argmin(axis=0), np.arange(len(rows))
     better = found[best] < values[rows]
     points[rows[better]], values[rows[better]] = trials[best][better], found[best][better]
     return better
+
+
+def covariance_at(objective: Objective, minimum: Minimum) -> Array:
+    """The inverse of each problem's Hessian, or NaN where it has not converged.
+
+    Converged means a flat slope and a positive definite Hessian. The Hessian is differenced along
+    the axes of JᵀJ, each scaled to its own curvature, so a narrow valley costs no accuracy.
+    """
+    count, size = minimum.parameters.shape
+    curvature, axes = _axes(minimum.information)
+    scaled = axes * np.minimum(2e-3 / np.sqrt(curvature), 1e-2)[:, None, :]
+    first, second = np.triu_indices(size)
+    offsets = np.moveaxis(scaled[:, :, first] + scaled[:, :, second], -1, 0) / 2
+    with np.errstate(all="ignore"):
+        sides = [objective(minimum.parameters + sign * offsets, np.arange(count))[0] for sign in (1, -1)]
+        bend = np.empty((count, size, size))
+        bend[:, first, second] = bend[:, second, first] = (sum(sides) - 2 * minimum.value).T
+        straight = np.diagonal(bend, axis1=1, axis2=2)
+        hessian = 2 * bend - (straight[:, :, None] + straight[:, None, :]) / 2
+    hessian = np.nan_to_num(hessian, posinf=0, neginf=0)
+    converged = minimum.flat & (np.linalg.eigvalsh(hessian)[:, 0] > 1e-10)
+    inverse = np.linalg.inv(np.where(converged[:, None, None], hessian, np.eye(size)))
+    return np.where(converged[:, None, None], scaled @ inverse @ scaled.swapaxes(1, 2), np.nan)

@@ -27,7 +27,9 @@ def reporter(progress: Progress, description: str) -> Iterator[Report]:
             from tqdm.auto import tqdm
 
             layout = "{l_bar}{bar}| {remaining} left"
-            bar = tqdm(total=1.0, initial=fraction, desc=description, bar_format=layout, leave=False)
+            bar = tqdm(
+                total=1.0, initial=fraction, desc=description, bar_format=layout, leave=False
+            )
         if bar is not None:
             bar.update(fraction - bar.n)
 

@@ -102,7 +102,7 @@ class Settings(BaseModel):
         literal = get_origin(info.annotation) is Literal
         options = get_args(info.annotation)
         optional = type(None) in options
-        kind = options[0] if optional and len(options) == 2 else info.annotation
+        kind: Any = options[0] if optional and len(options) == 2 else info.annotation
         return FieldSpec(
             name=name,
             label=info.title or name,

@@ -38,4 +38,6 @@ class Streams:
 
     def _generator(self, source: str, block: int) -> np.random.Generator:
         key = (crc32(source.encode()), block)
-        return np.random.Generator(np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=key)))
+        return np.random.Generator(
+            np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=key))
+        )

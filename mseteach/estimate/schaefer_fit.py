@@ -7,7 +7,7 @@ import numpy as np
 from mseteach.arrays import Array
 from mseteach.errors import InputError, shown
 from mseteach.estimate.fit import Fit
-from mseteach.minimise import Minimum, minimise
+from mseteach.minimise import Minimum, covariance_at, minimise
 from mseteach.stocks.catch_data import CatchData
 from mseteach.stocks.schaefer import (
     FLOOR,
@@ -50,14 +50,14 @@ def fit_schaefer(data: CatchData) -> SchaeferFit:
 
     _require_information(data)
     catch, index = np.array(data.catch), data.index_array()
-    found = fit_replicates(catch[None], index[None])
+    found, covariances = fit_replicates(catch[None], index[None])
     capacity, growth = np.exp(found.parameters[0])
-    _require_minimum(found, data)
+    _require_minimum(found, covariances[0], data)
     surveys = np.count_nonzero(~np.isnan(index))
     biomass = schaefer_biomass(capacity, growth, catch)
     # At the optimum ln σ is uncorrelated with the rest, and its curvature is 2 n.
     covariance = np.diag([0, 0, 1 / (2 * surveys)])
-    covariance[:2, :2] = np.linalg.inv(found.hessian[0])
+    covariance[:2, :2] = (covariances[0] + covariances[0].T) / 2
     survey_sd = np.sqrt(np.nanmean(np.log(index / biomass[:-1]) ** 2))
     years = pd.RangeIndex(data.first_year, data.years.stop + 1, name="year")
     return SchaeferFit(
@@ -83,28 +83,27 @@ def schaefer_biomass(capacity: Array, growth: Array, catch: Array) -> Array:
     return biomass
 
 
-def fit_replicates(catch: Array, index: Array, start: Array | None = None) -> Minimum:
-    """Fit (ln K, ln r) to each row of data. σ takes its best value at every trial."""
+def fit_replicates(catch: Array, index: Array, start: Array | None = None) -> tuple[Minimum, Array]:
+    """Fit (ln K, ln r) to each row of data, with covariance. σ takes its best value throughout."""
     surveyed = np.flatnonzero(~np.isnan(index[0]))
     log_index = np.log(index[:, surveyed])
 
-    def nll(points: Array, rows: Array) -> Array:
+    def nll(points: Array, rows: Array) -> tuple[Array, Array]:
         capacity, growth = np.exp(points[..., 0]), np.exp(points[..., 1])
         biomass = schaefer_biomass(capacity, growth, catch[rows])
-        squares = np.zeros(capacity.shape)
-        for column, row in enumerate(surveyed):
-            squares += (log_index[rows, column] - np.log(biomass[row])) ** 2
-        variance = np.maximum(squares / surveyed.size, 1e-12)
+        errors = np.ascontiguousarray(log_index[rows] - np.moveaxis(np.log(biomass[surveyed]), 0, -1))
+        variance = np.maximum((errors**2).mean(axis=-1), 1e-12)
         value = surveyed.size / 2 * (1 + np.log(2 * np.pi * variance))
-        return np.where(growth < _HIGHEST_GROWTH, value, np.inf)
+        return np.where(growth < _HIGHEST_GROWTH, value, np.inf), errors / np.sqrt(variance)[..., None]
 
     if start is None:
         scale = np.maximum(log_index.max(axis=1), np.log(catch.max(axis=1)))
         grid = np.meshgrid(np.log(np.geomspace(0.5, 30, 25)), np.log(np.geomspace(0.01, 1.5, 15)))
         trials = np.stack(grid, axis=-1).reshape(-1, 1, 2) + scale[:, None] * [1, 0]
         rows = np.arange(len(index))
-        start = trials[nll(trials, rows).argmin(axis=0), rows]
-    return minimise(nll, start, iterations=200)
+        start = trials[nll(trials, rows)[0].argmin(axis=0), rows]
+    found = minimise(nll, start)
+    return found, covariance_at(nll, found)
 
 
 def _require_information(data: CatchData) -> None:
@@ -123,14 +122,12 @@ def _require_information(data: CatchData) -> None:
         raise InputError("Every catch is 0, so the data say nothing about the growth rate r.")
 
 
-def _require_minimum(found: Minimum, data: CatchData) -> None:
+def _require_minimum(found: Minimum, covariance: Array, data: CatchData) -> None:
     capacity, growth = np.exp(found.parameters[0])
     biomass = schaefer_biomass(capacity, growth, np.array(data.catch))
     largest_index = np.nanmax(data.index_array())
-    if found.converged[0] and (biomass > FLOOR * capacity).all():
-        log_sd = np.sqrt(np.diag(np.linalg.inv(found.hessian[0])))
-        if log_sd.max() < _WIDEST_LOG_SD:
-            return
+    if (np.diag(covariance) < _WIDEST_LOG_SD**2).all() and (biomass > FLOOR * capacity).all():
+        return
     if largest_index < max(data.catch):
         cause = (
             f"the largest index ({largest_index:g}) is below the largest catch "

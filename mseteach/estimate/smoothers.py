@@ -26,7 +26,9 @@ class Smoother(Settings):
         if not surveyed.size:
             return np.full(len(data.index), np.nan)
         weights = self.weights(surveyed.size)
-        return sum_over_ages(np.ascontiguousarray(data.index[:, surveyed[-len(weights) :]]), weights)
+        return sum_over_ages(
+            np.ascontiguousarray(data.index[:, surveyed[-len(weights) :]]), weights
+        )
 
 
 class MovingAverage(Smoother):

@@ -18,6 +18,10 @@ from mseteach.streams import Streams
 class ClosedLoop:
     """Some replicates of one stock under one procedure, advanced a year at a time."""
 
+    year: int
+    estimate: Array
+    tac: Array
+
     def step(self) -> None:
         """One year of management, for all replicates at once."""
         year, procedure = self.year, self.procedure

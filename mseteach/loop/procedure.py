@@ -97,6 +97,8 @@ class Setup(Settings):
     seed: int = setting(
         1234, "Random number seed", "The same seed gives the same good and bad years.",
         par="pars$rseed", ge=0, le=2**32 - 1)
+    extra: tuple[tuple[str, str], ...] = setting(
+        (), "Unknown keys", "Pairs of key and text, kept from a .par file but not used.")
     # fmt: on
 
     def _conflicts(self) -> Iterator[tuple[str, str]]:

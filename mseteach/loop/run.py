@@ -45,7 +45,6 @@ _QUANTITIES = {
     "station_error": ("Error of one station", "SD of log index"),
     "history_missed": ("History missed its target", "true or false"),
 }
-_FISH_UNITS = {"kg": "fish", "t": "thousands", "thousand t": "millions", "million t": "billions"}
 
 
 class Run:
@@ -146,7 +145,7 @@ class Run:
             "biomass": stock.biomass_label,
             "fishing": stock.fishing_label,
             "unit": stock.unit,
-            "fish": _FISH_UNITS.get(stock.unit, f"{stock.unit} per kg"),
+            "fish": stock.fish_unit,
         }
         label, unit = _QUANTITIES.get(quantity, (quantity, ""))
         return label.format(**words), unit.format(**words)

@@ -66,7 +66,9 @@ def run_setup(setup: Setup, *, workers: int = 1, progress: Progress = False) -> 
     stock, total = setup.stock, setup.replicates
     largest = min(_CHUNK, _CHUNK_VALUES // (len(stock.years) * getattr(stock, "ages", 1)))
     size = min(largest, ceil(total / workers))
-    chunks = [Streams(setup.seed, first, min(size, total - first)) for first in range(0, total, size)]
+    chunks = [
+        Streams(setup.seed, first, min(size, total - first)) for first in range(0, total, size)
+    ]
     with reporter(progress, setup.procedure.name) as report:
         if len(chunks) == 1:
             return Run(setup, _run_chunk(setup, chunks[0], report))

@@ -68,6 +68,15 @@ class Target(Settings):
         }
 
 
+def as_target(target: Target | tuple[float, int, float] | None) -> Target:
+    """A target from itself, from (depletion, year, certainty), or the default from None."""
+    if target is None or isinstance(target, Target):
+        return target or Target()
+    if not isinstance(target, tuple | list) or len(target) != 3:
+        raise InputError(f"target is {shown(target)}; it must be (depletion, year, certainty).")
+    return Target(depletion=target[0], year=target[1], certainty=target[2])
+
+
 def default_periods(run: Run) -> dict[str, Period]:
     """The first ten managed years, the next ten, and all of them."""
     first, last = run.period()
@@ -132,7 +141,9 @@ def _table_11(
     for statistic, names in _SPREADS.items():
         row |= zip(names, np.quantile(values[statistic], (0.5, *quantiles)), strict=True)
     biomass, b_msy = run.values("biomass", period), run.values("b_msy")[:, None]
-    row |= zip(("criticalP", "cautiousP", "healthyP"), zone_shares(biomass, b_msy, zones), strict=True)
+    row |= zip(
+        ("criticalP", "cautiousP", "healthyP"), zone_shares(biomass, b_msy, zones), strict=True
+    )
     row |= target.outcomes(run)
     row["probGteDmsy"] = float((biomass >= b_msy).mean())
     rule = run.procedure.rule
@@ -162,11 +173,9 @@ def statistics(
     zones
         Overrides the zones stored with each run's stock.
     """
-    if not isinstance(target, Target):
-        target = Target(*(target or ()))  # type: ignore[misc]
-    limits = checked_quantiles(quantiles)
+    goal, limits = as_target(target), checked_quantiles(quantiles)
     rows = {
-        name: _table_11(run, run.period(period), target, limits, zones or run.stock.zones)
+        name: _table_11(run, run.period(period), goal, limits, zones or run.stock.zones)
         for name, run in named(runs).items()
     }
     return _by_run(rows)

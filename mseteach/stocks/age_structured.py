@@ -184,7 +184,10 @@ class AgeStructuredStock(Stock):
 
     def _lengths(self) -> Array:
         return life_history.length_at_age(
-            np.arange(1, self.ages + 1), self.length_at_age_1, self.asymptotic_length, self.growth_rate
+            np.arange(1, self.ages + 1),
+            self.length_at_age_1,
+            self.asymptotic_length,
+            self.growth_rate,
         )
 
     def _dynamics(self) -> AgeDynamics:
@@ -224,7 +227,9 @@ def _after_history(stock: AgeStructuredStock, streams: Streams) -> AgePopulation
         stock.recruitment_autocorrelation,
     )
     dynamics, years = stock._dynamics(), stock.first_managed_year - 1
-    rates = getattr(History(dynamics, multipliers[:years], stock.initial_depletion), stock.history)()
+    rates = getattr(
+        History(dynamics, multipliers[:years], stock.initial_depletion), stock.history
+    )()
     population = AgePopulation(dynamics, multipliers)
     for row, rate in enumerate(rates):
         population.fish_at_rate(row, rate)

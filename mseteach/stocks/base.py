@@ -121,6 +121,12 @@ class Stock(Settings):
     def start(self, streams: Streams) -> Population:
         """The replicates at the start of the first managed year, with their history."""
 
+    @property
+    def fish_unit(self) -> str:
+        """The unit of numbers of fish, given that weights are in kg."""
+        known = {"kg": "fish", "t": "thousands", "thousand t": "millions", "million t": "billions"}
+        return known.get(self.unit, f"{self.unit} per kg")
+
     def recorded_index(self) -> Array | None:
         """Real survey values for the years before management, if the stock has any."""
         return None

@@ -41,13 +41,16 @@ class History:
             rates = np.stack([sum_over_ages(at_knots, weights) for weights in basis])
             return np.clip(rates, 0, MAX_FISHING_MORTALITY)
 
-        def loss(log_knots: Array, rows: Array) -> Array:
+        def loss(log_knots: Array, rows: Array) -> tuple[Array, Array]:
             depletion, catch = self._project(curve(log_knots), rows, with_catch=True)
-            return _PENALTY * (depletion - self.target) ** 2 - np.log(catch + _TINY)
+            miss = np.sqrt(2 * _PENALTY) * (depletion - self.target)
+            # Log catch is no sum of squares, so its curvature is guessed to be a small constant.
+            residuals = np.concatenate([miss[..., None], 0.15 * log_knots], axis=-1)
+            return miss**2 / 2 - np.log(catch + _TINY), residuals
 
         flat = self._scaled(np.ones_like(self.multipliers))[0]
         start = np.tile(np.log(np.maximum(flat, 1e-3))[:, None], _KNOTS)
-        best = curve(minimise(loss, start, tolerance=1e-4, iterations=40).parameters)
+        best = curve(minimise(loss, start, tolerance=1e-5, iterations=40).parameters)
         return self._scaled(best / np.maximum(best.max(axis=0), _TINY))
 
     def _scaled(self, shape: Array) -> Array:

@@ -86,7 +86,7 @@ class SchaeferStock(Stock):
         for row, catch in enumerate(recorded):
             population.fish(row, catch)
         taken = population.series["catch"][: len(recorded)]
-        population.constants["history_missed"] = (taken < recorded).any(axis=0)
+        population.constants["history_missed"] = (taken < recorded).sum(axis=0) > 0
         return population
 
     def _draw_parameters(self, streams: Streams) -> Array:
@@ -131,7 +131,9 @@ class _SchaeferPopulation(Population):
     def fish(self, row: int, wanted: Array) -> None:
         biomass = self.series["biomass"][row]
         growth = self._growth * self._regime[row]
-        grown = np.maximum(biomass + surplus_production(biomass, self._capacity, growth), self._floor)
+        grown = np.maximum(
+            biomass + surplus_production(biomass, self._capacity, growth), self._floor
+        )
         catch = np.minimum(np.minimum(wanted, biomass), grown - self._floor)
         self.series["catch"][row] = catch
         self.series["fishing_mortality"][row] = catch / biomass

@@ -1,0 +1,140 @@
+"""The mseteach command."""
+
+import argparse
+import json
+import re
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from mseteach.errors import InputError, StageError, explain, shown
+from mseteach.estimate.schaefer_fit import fit_schaefer
+from mseteach.files.atomic import write_whole
+from mseteach.files.catch_table import read_catch_data
+from mseteach.files.par import read_par
+from mseteach.files.project import Project
+from mseteach.files.workbook import ProjectStatistics
+from mseteach.loop.simulate import run_setup
+from mseteach.performance.statistics import QUANTILES
+from mseteach.version import __version__
+
+
+def _say(message: object) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def _lab(options: argparse.Namespace) -> int:
+    from mseteach.course.handout import copy_course, open_lab
+
+    folder = Path(options.folder).expanduser()
+    copied, kept = copy_course(folder)
+    _say(f"The course is in {folder.resolve()}: {copied} files copied, {kept} of yours kept.")
+    return 0 if options.copy_only else open_lab(folder, options.jupyter_arguments)
+
+
+def _run(options: argparse.Namespace) -> None:
+    project = Project(options.project)
+    setups = [read_par(file) for file in options.files]
+    if options.replicates is not None:
+        setups = [setup.replace(replicates=options.replicates) for setup in setups]
+    project.require_room(setups)
+    for setup in setups:
+        setup.procedure.require_data(setup.stock)
+    for setup in setups:
+        run = run_setup(setup, workers=options.workers, progress=True)
+        project.add(run)
+        _say(run)
+    _say(f"Saved in {project.folder}")
+
+
+def _stats(options: argparse.Namespace) -> None:
+    found = ProjectStatistics(options.project, options.period, options.objective, options.quantiles)
+    if options.excel:
+        _say(f"Wrote {write_whole(options.excel, found.workbook())}")
+    sys.stdout.write(found.csv())
+
+
+def _refpoints(options: argparse.Namespace) -> None:
+    stock: Any = read_par(options.file).stock
+    points = stock.reference_points.model_dump(exclude={"natural_mortality"})
+    print(json.dumps(points | {"msy_method": stock.msy_method}, indent=2))
+    if absent := [name for name, value in points.items() if value is None]:
+        _say(f"This stock has no {' or '.join(absent)} at any F up to 5.")
+
+
+def _fit(options: argparse.Namespace) -> None:
+    fit = fit_schaefer(read_catch_data(options.data))
+    print(json.dumps(fit.summary(), indent=2) if options.json else fit)
+
+
+def _numbers(example: str, separator: str, *kinds: type) -> Callable[[str], tuple[Any, ...]]:
+    def parse(text: str) -> tuple[Any, ...]:
+        try:
+            parts = re.split(separator, text)
+            return tuple(kind(part) for kind, part in zip(kinds, parts, strict=True))
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"{shown(text)} must be like {example}") from None
+
+    return parse
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mseteach", description="Learn fisheries management strategy evaluation."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(action: Callable[..., Any], help: str, project: bool = False) -> Any:
+        sub = commands.add_parser(action.__name__[1:], help=help, description=help)
+        sub.set_defaults(action=action)
+        if project:
+            sub.add_argument("--project", metavar="DIR", default="project", help="default: project")
+        return sub.add_argument
+
+    add = command(_lab, "Copy the course and open it. Arguments after -- go to JupyterLab.")
+    add("folder", nargs="?", default="my-course", metavar="DIR", help="default: my-course")
+    add("--copy-only", action="store_true", help="do not start JupyterLab")
+
+    add = command(_run, "Simulate .par files and add the runs to a project.", project=True)
+    add("files", nargs="+", metavar="FILE.par")
+    add("--replicates", type=int, metavar="N", help="in place of each file's nReps")
+    add("--workers", type=int, default=1, metavar="N", help="processes to use")
+
+    add = command(_stats, "Print a project's performance statistics as CSV.", project=True)
+    add("--period", action="append", type=_numbers("50-100", "[-–:]", int, int),
+        metavar="FIRST-LAST", help="may be repeated; default: short, medium and long term")  # fmt: skip
+    add("--objective", type=_numbers("0.31,63,0.9", ",", float, int, float),
+        metavar="DEPLETION,YEAR,CERTAINTY")  # fmt: skip
+    add("--quantiles", type=_numbers("0.1,0.9", ",", float, float), default=QUANTILES,
+        metavar="LOWER,UPPER")  # fmt: skip
+    add("--excel", metavar="FILE", help="also write the workbook")
+
+    add = command(_refpoints, "Print the reference points of a .par file as JSON.")
+    add("file", metavar="FILE.par")
+
+    add = command(_fit, "Fit an assessment model to a table of year, catch and index.")
+    add("model", choices=["schaefer"], type=str.lower)
+    add("data", metavar="DATA", help="a CSV or Excel file")
+    add("--json", action="store_true", help="print JSON in place of a summary")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. Bad input gives a message on standard error and exit status 2."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    split = words.index("--") if "--" in words and words[0] == "lab" else len(words)
+    options = _parser().parse_args(words[:split])
+    options.jupyter_arguments = words[split + 1 :]
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
+            return options.action(options) or 0
+    except (InputError, StageError, OSError, MemoryError) as error:
+        _say(f"mseteach: {explain(error)}")
+        return 2
+    except KeyboardInterrupt:
+        _say("Stopped. Whatever was already saved is whole.")
+        return 130

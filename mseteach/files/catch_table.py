@@ -1,0 +1,86 @@
+"""Reading a table of yearly catches and a survey index."""
+
+from typing import TYPE_CHECKING
+
+from mseteach.errors import InputError, shown
+from mseteach.files.tables import Grid, Row, cell_text, find_table, read_table
+from mseteach.files.text import FilePath, Source, open_source
+from mseteach.stocks.catch_data import CatchData
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = {
+    "year": ("years", "yr"),
+    "catch": ("catches", "harvest", "landings"),
+    "index": ("survey index", "biomass index", "survey", "cpue"),
+}
+
+
+def read_catch_data(table: "FilePath | Source | pd.DataFrame", unit: str = "t") -> CatchData:
+    """Read the columns year, catch and index from a CSV file, an Excel workbook or a DataFrame.
+
+    Every year needs a catch. Leave the index empty in years with no survey.
+
+    >>> import pandas as pd
+    >>> read_catch_data(pd.DataFrame({"Year": [2001, 2000], "Catch": [5, 3], "Index": [None, 90]}))
+    CatchData(first_year=2000, catch=(3.0, 5.0), index=(90.0, None), unit='t')
+    """
+    if hasattr(table, "itertuples"):
+        name = "The table"
+        rows = find_table(name, [_frame_grid(table)], _COLUMNS)
+    else:
+        source = open_source(table)
+        name, rows = source.name, read_table(source, _COLUMNS)
+    by_year = _by_year(name, rows)
+    catch = tuple(_catch(row) for row in by_year.values())
+    index = tuple(_index(row) for row in by_year.values())
+    return CatchData(first_year=min(by_year), catch=catch, index=index, unit=unit)
+
+
+def _frame_grid(frame: "pd.DataFrame") -> Grid:
+    frame = frame.reset_index() if frame.index.name else frame
+    values = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    rows = [[cell_text(cell) for cell in row] for row in (frame.columns, *values)]
+    return Grid("The table, counting its header, row", rows)
+
+
+def _by_year(name: str, rows: list[Row]) -> dict[int, Row]:
+    if not rows:
+        raise InputError(f"{name} has a header but no rows of data.")
+    by_year: dict[int, Row] = {}
+    for row in rows:
+        year = row.whole_number("year")
+        if not 0 <= year <= 9999:
+            raise InputError(f"{row.place}: year is {shown(year)}; it must be from 0 to 9999.")
+        if year in by_year:
+            raise InputError(f"{row.place}: {year} is repeated; see {by_year[year].place}.")
+        by_year[year] = row
+    years = range(min(by_year), max(by_year) + 1)
+    if absent := [str(year) for year in years if year not in by_year]:
+        listed = ", ".join(absent[:10]) + (" and more" if len(absent) > 10 else "")
+        raise InputError(
+            f"{name} has no row for {listed}. Every year from {years[0]} to {years[-1]} needs a "
+            "catch; write 0 if there was none."
+        )
+    return {year: by_year[year] for year in years}
+
+
+def _catch(row: Row) -> float:
+    value = row.number("catch")
+    if value is None or not 0 <= value < 1e18:
+        raise InputError(
+            f"{row.place}: catch is {shown(row.cells['catch'])}; it must be a number from 0 to "
+            "1e18. Write 0 if nothing was caught."
+        )
+    return value
+
+
+def _index(row: Row) -> float | None:
+    value = row.number("index")
+    if value is not None and not 0 < value < 1e18:
+        raise InputError(
+            f"{row.place}: index is {shown(row.cells['index'])}; it must be above 0 and below "
+            "1e18, or empty if there was no survey."
+        )
+    return value

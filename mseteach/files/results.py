@@ -1,0 +1,124 @@
+"""One run in one NetCDF file, which R opens with ncdf4. docs/files.md gives the layout."""
+
+import inspect
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+from zlib import crc32
+
+import numpy as np
+
+from mseteach.arrays import Array
+from mseteach.errors import InputError
+from mseteach.files.atomic import write_whole
+from mseteach.files.text import FilePath
+from mseteach.loop.procedure import Setup
+from mseteach.loop.run import Run
+from mseteach.loop.stages import name_of
+from mseteach.settings import Settings
+from mseteach.version import __version__
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class StoredFunction:
+    """Stands for a user's function in a stored run. Its source is a record, never run."""
+
+    name: str
+    source: str
+
+    @property
+    def __name__(self) -> str:
+        return self.name
+
+    def __call__(self, *_: Any) -> NoReturn:
+        raise InputError(f"Only the text of {self.name!r} was stored; define it again to rerun it")
+
+
+def _own_classes(base: type[Settings] = Settings) -> dict[str, type[Settings]]:
+    found = {base.__name__: base} if base.__module__.startswith("mseteach.") else {}
+    for child in base.__subclasses__():
+        found |= _own_classes(child)
+    return found
+
+
+def to_plain(value: Any) -> Any:
+    """Settings as values that JSON can hold."""
+    if isinstance(value, Settings) and type(value).__module__.startswith("mseteach."):
+        return {"kind": type(value).__name__} | {name: to_plain(item) for name, item in value}
+    if callable(value):
+        return {"kind": "function", "name": name_of(value), "source": source_of(value)}
+    if isinstance(value, Settings):
+        raise InputError(f"A run of your own class {type(value).__name__} cannot be stored.")
+    return value
+
+
+def source_of(function: Any) -> str:
+    """A function's text, or nothing if Python does not have it."""
+    if isinstance(function, StoredFunction):
+        return function.source
+    try:
+        return inspect.getsource(function)
+    except (OSError, TypeError):
+        return ""
+
+
+def from_plain(value: Any) -> Any:
+    """Undo `to_plain`."""
+    if not isinstance(value, dict):
+        return value
+    fields = {name: from_plain(item) for name, item in value.items() if name != "kind"}
+    kind = StoredFunction if value["kind"] == "function" else _own_classes()[value["kind"]]
+    return kind(**fields)
+
+
+def _checksum(settings: str, arrays: dict[str, Array]) -> str:
+    total = crc32(settings.encode())
+    for name in sorted(arrays):
+        total = crc32(name.encode(), total)
+        total = crc32(np.ascontiguousarray(arrays[name], dtype="<f8").data, total)
+    return f"{total:08x}"
+
+
+def write_run(run: Run, file: FilePath) -> Path:
+    """Store a run with its settings and seed."""
+    settings = json.dumps(to_plain(run.setup))
+    dataset = run.dataset().assign_attrs(
+        mseteach_format=FORMAT_VERSION,
+        mseteach_version=__version__,
+        settings=settings,
+        checksum=_checksum(settings, run.arrays),
+    )
+    return write_whole(file, dataset.to_netcdf(engine="scipy"))
+
+
+def read_run(file: FilePath) -> Run:
+    """Open a stored run. A damaged file is refused by name."""
+    import xarray as xr
+
+    path = Path(file)
+    if not path.is_file():
+        raise InputError(f"The result file {path} is missing.")
+    if path.suffix.lower() == ".rdata":
+        raise InputError(f"{path} holds mseR's own results. Run its .par file here instead.")
+    try:
+        with path.open("rb") as stream:
+            dataset = xr.load_dataset(stream, engine="scipy", decode_times=False)
+        version = int(dataset.attrs["mseteach_format"])
+        if version <= FORMAT_VERSION:
+            arrays = {str(name): v.to_numpy() for name, v in dataset.items() if name != "depletion"}
+            settings = dataset.attrs["settings"]
+            if _checksum(settings, arrays) != dataset.attrs["checksum"]:
+                raise ValueError("its checksum does not match")
+            return _checked_run(from_plain(json.loads(settings)), arrays)
+    except Exception as error:  # a damaged header can make the NetCDF reader raise anything
+        raise InputError(f"The result file {path} is damaged ({str(error)[:100]}).") from None
+    raise InputError(f"{path} is in format {version}, from a newer mseteach. Please upgrade.")
+
+
+def _checked_run(setup: Setup, arrays: dict[str, Array]) -> Run:
+    if arrays["biomass"].shape != (setup.replicates, len(setup.stock.years)):
+        raise ValueError("its series do not match its settings")
+    return Run(setup, arrays)

@@ -1,0 +1,186 @@
+"""Management objectives, and how sure a run lets us be that they are met."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from mseteach.arrays import Array
+from mseteach.loop.run import Period, Run
+from mseteach.performance.intervals import mean_interval, share_interval
+from mseteach.performance.statistics import catch_changes, replicate_values
+from mseteach.settings import Settings, setting
+
+Quantity = Literal[
+    "biomass", "depletion", "catch", "fishing_mortality", "catch_change", "average_catch", "aav"
+]
+MET, NOT_MET, TOO_CLOSE = "met", "not met", "too close to call"
+
+_QUANTITY_WORDS = {
+    "fishing_mortality": "F", "catch_change": "change in catch", "average_catch": "average catch",
+    "aav": "AAV",
+}  # fmt: skip
+_REFERENCE_WORDS = {"b_msy": "Bmsy", "b0": "B0", "msy": "MSY", "f_msy": "Fmsy"}
+_COMPARABLE = {
+    "biomass": ("b_msy", "b0"), "catch": ("msy",), "average_catch": ("msy",),
+    "fishing_mortality": ("f_msy",),
+}  # fmt: skip
+_RISK_WORDS = {"average": "on average over", "worst_year": "in each year of", "ever": "throughout"}
+_WHOLE_PERIOD = ("average_catch", "aav")
+
+
+@dataclass(frozen=True)
+class Score:
+    """A value, its 95% Monte Carlo interval, and the verdict if there is a bar to clear."""
+
+    value: float
+    low: float
+    high: float
+    verdict: str = ""
+
+
+class Goal(Settings):
+    """Something to judge a run by."""
+
+    positional = ("quantity",)
+    # fmt: off
+    quantity: Quantity = setting(
+        "biomass", "Quantity", "What is judged. catch_change is the change from the year before, "
+        "as a fraction; average_catch and aav are one value for the whole period.")
+    period: tuple[int, int] | int | None = setting(
+        None, "Period", "A year, or (first, last), or None for all managed years.")
+    name: str = setting("", "Name", "Shown in tables and plots in place of the description.")
+    # fmt: on
+
+    @property
+    def label(self) -> str:
+        """The name, or else the goal in words."""
+        return self.name or str(self)
+
+    def values(self, run: Run) -> Array:
+        """The quantity, shaped (replicate, year); one column if it covers the whole period."""
+        period = run.period(self.period)
+        if self.quantity in _WHOLE_PERIOD:
+            return replicate_values(run, period)[self.quantity][:, None]
+        if self.quantity == "catch_change":
+            change, before = catch_changes(run, period)
+            return np.divide(change, before, out=np.where(change > 0, np.inf, 0), where=before > 0)
+        return run.values(self.quantity, period)
+
+    def by_replicate(self, run: Run) -> Array:
+        """One number for each replicate, whose mean is the score."""
+        raise NotImplementedError
+
+    def score(self, run: Run) -> Score:
+        """How the run did."""
+        raise NotImplementedError
+
+    def _words(self) -> tuple[str, str]:
+        """The quantity and the years."""
+        quantity = _QUANTITY_WORDS.get(self.quantity, self.quantity)
+        if isinstance(self.period, tuple):
+            return quantity, "{}-{}".format(*self.period)
+        return quantity, "the managed years" if self.period is None else f"year {self.period}"
+
+
+class Objective(Goal):
+    """A quantity to keep on one side of a threshold, over a period, with a certainty.
+
+    ``risk`` says how the years combine:
+
+    - "average": the mean of the yearly probabilities must reach the certainty;
+    - "worst_year": the probability in every single year must reach it;
+    - "ever": that share of replicates must never fail, not even once.
+
+    >>> print(Objective("biomass", above=0.5, of="b_msy", period=(50, 100), certainty=0.95,
+    ...                 risk="worst_year"))
+    biomass ≥ 0.5 Bmsy in each year of 50-100, with 95% certainty
+    """
+
+    # fmt: off
+    above: float | None = setting(None, "At or above", "The threshold to stay at or above.", ge=0)
+    below: float | None = setting(None, "Below", "The threshold to stay below.", ge=0)
+    of: Literal["absolute", "b_msy", "b0", "msy", "f_msy"] = setting(
+        "absolute", "Multiple of", "The true reference point that the threshold multiplies.")
+    certainty: float = setting(0.5, "Certainty", "The probability required.", gt=0, lt=1)
+    risk: Literal["average", "worst_year", "ever"] = setting(
+        "average", "Meaning of risk", "How the years of the period combine.")
+    # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        if (self.above is None) == (self.below is None):
+            yield "above", "a number if `below` is not given, and left out if it is"
+        allowed = ("absolute", *_COMPARABLE.get(self.quantity, ()))
+        if self.of not in allowed:
+            yield "of", f"one of {', '.join(map(repr, allowed))} for {self.quantity}"
+
+    def successes(self, run: Run) -> Array:
+        """Whether the threshold is respected, shaped as `values`."""
+        scale = 1.0 if self.of == "absolute" else run.values(self.of)[:, None]
+        if self.above is not None:
+            return self.values(run) >= self.above * scale
+        return self.values(run) < np.multiply(self.below or 0, scale)
+
+    def by_replicate(self, run: Run) -> Array:
+        successes = self.successes(run)
+        if self.risk == "worst_year":
+            return successes[:, successes.mean(axis=0).argmin()].astype(float)
+        return (
+            successes.all(axis=1).astype(float) if self.risk == "ever" else successes.mean(axis=1)
+        )
+
+    def score(self, run: Run) -> Score:
+        """The probability achieved. The verdict is firm only if its interval clears the bar."""
+        shares, successes = self.by_replicate(run), self.successes(run)
+        years = successes.shape[1]
+        low, high = share_interval(
+            shares,
+            yes_or_no=self.risk != "average" or years == 1,
+            lowest_of=years if self.risk == "worst_year" else 1,
+        )
+        verdict = MET if low >= self.certainty else NOT_MET if high < self.certainty else TOO_CLOSE
+        return Score(float(shares.mean()), low, high, verdict)
+
+    def __str__(self) -> str:
+        quantity, years = self._words()
+        sign, threshold = ("<", self.below) if self.above is None else ("≥", self.above)
+        level = f"{threshold:g} {_REFERENCE_WORDS.get(self.of, '')}".strip()
+        level = level.removeprefix("1 ")
+        single = isinstance(self.period, int) or self.quantity in _WHOLE_PERIOD
+        when = "in" if single else _RISK_WORDS[self.risk]
+        return f"{quantity} {sign} {level} {when} {years}, with {100 * self.certainty:g}% certainty"
+
+
+class Maximise(Goal):
+    """A quantity whose mean over years and replicates should be as high as can be.
+
+    >>> print(Maximise("catch", period=(50, 100)))
+    highest mean catch in 50-100
+    """
+
+    quantity: Literal["catch", "biomass", "depletion"] = setting(
+        "catch", "Quantity", "What should be high."
+    )
+
+    def by_replicate(self, run: Run) -> Array:
+        return self.values(run).mean(axis=1)
+
+    def score(self, run: Run) -> Score:
+        return Score(*mean_interval(self.by_replicate(run)))
+
+    def __str__(self) -> str:
+        return "highest mean {} in {}".format(*self._words())
+
+
+Goals = Goal | list[Any] | tuple[Goal, ...]
+
+
+def standard_objectives(period: Period | None = None) -> list[Goal]:
+    """Four objectives that suit any stock, for when none are given."""
+    return [
+        Objective(above=0.5, of="b_msy", certainty=0.9, period=period, name="Above 0.5 Bmsy"),
+        Objective(above=1, of="b_msy", certainty=0.5, period=period, name="Above Bmsy"),
+        Objective(quantity="aav", below=0.2, certainty=0.5, period=period, name="AAV below 0.2"),
+        Maximise(period=period, name="Mean catch"),
+    ]

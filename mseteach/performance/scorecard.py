@@ -1,0 +1,143 @@
+"""Runs against objectives, and one run against another."""
+
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mseteach.errors import InputError, shown
+from mseteach.loop.run import Run, Runs, named
+from mseteach.performance.intervals import mean_interval
+from mseteach.performance.objectives import (
+    MET,
+    NOT_MET,
+    TOO_CLOSE,
+    Goal,
+    Goals,
+    Score,
+    standard_objectives,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MARKS = {MET: ("✔", "#cdeee0"), NOT_MET: ("✘", "#f8d9c8"), TOO_CLOSE: ("?", "#fbf3c0")}
+
+
+def goal_list(objectives: Goals | None) -> list[Goal]:
+    """One objective or several as a list; the standard ones for None."""
+    if objectives is None:
+        return standard_objectives()
+    goals = list(objectives) if isinstance(objectives, list | tuple) else [objectives]
+    if not goals or not all(isinstance(goal, Goal) for goal in goals):
+        raise InputError(
+            f"objectives is {shown(objectives)}; it must be an mse.Objective or mse.Maximise, "
+            "or a list of them."
+        )
+    if len({goal.label for goal in goals}) < len(goals):
+        raise InputError("Two objectives have the same name; each must have its own.")
+    return goals
+
+
+class Scorecard:
+    """How each run did against each objective. ``scores[run][objective]`` holds the numbers."""
+
+    def __init__(self, scores: dict[str, dict[str, Score]], goals: list[Goal]) -> None:
+        self.scores = scores
+        self.objectives = goals
+
+    def table(self) -> "pd.DataFrame":
+        """A tidy table: run, objective, value, the interval's low and high ends, and verdict."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {"run": run, "objective": goal, **vars(score)}
+            for run, row in self.scores.items()
+            for goal, score in row.items()
+        )
+
+    def __repr__(self) -> str:
+        lines = []
+        for goal in self.objectives:
+            lines.append(f"{goal.name}: {goal}" if goal.name else str(goal))
+            for run, row in self.scores.items():
+                score = row[goal.label]
+                lines.append(f"  {run}: {_value(score)} ({_range(score)}) {score.verdict}".rstrip())
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        cell = 'style="text-align:left;padding:2px 8px;line-height:1.3"'
+        rows = ["".join(f"<th {cell}>{escape(name)}</th>" for name in ("Objective", *self.scores))]
+        for goal in self.objectives:
+            detail = f"<br><small>{escape(str(goal))}</small>" if goal.name else ""
+            cells = "".join(_cell(row[goal.label]) for row in self.scores.values())
+            rows.append(f"<td {cell}>{escape(goal.label)}{detail}</td>{cells}")
+        body = "".join(f"<tr>{row}</tr>" for row in rows)
+        return (
+            f'<table class="mse-scorecard" style="table-layout:auto;margin:0">{body}</table>'
+            "<small>Values are probabilities, or means where there is no verdict. In brackets: "
+            "the 95% Monte Carlo interval, which more replicates would narrow.</small>"
+        )
+
+
+def _figures(value: float, score: Score) -> str:
+    if score.verdict:
+        return f"{value:.2f}"
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+
+
+def _value(score: Score) -> str:
+    return _figures(score.value, score)
+
+
+def _range(score: Score) -> str:
+    return f"{_figures(score.low, score)} to {_figures(score.high, score)}"
+
+
+def _cell(score: Score) -> str:
+    mark, colour = _MARKS.get(score.verdict, ("", "#eeeeee"))
+    return (
+        f'<td style="text-align:left;padding:2px 8px;line-height:1.3;color:#111;background:{colour};'
+        f'border:1px solid white"><b>{_value(score)}</b> {mark} {score.verdict}<br>'
+        f"<small>({_range(score)})</small></td>"
+    )
+
+
+def scorecard(runs: Runs, objectives: Goals | None = None) -> Scorecard:
+    """Judge runs against objectives: met, not met, or too close to call.
+
+    >>> import mseteach as mse
+    >>> run = mse.simulate(mse.AgeStructuredStock(), mse.Procedure(rule=mse.ConstantCatch(0)))
+    >>> scorecard(run, mse.Objective("biomass", above=1, of="b_msy", period=100, certainty=0.9))
+    biomass ≥ Bmsy in year 100, with 90% certainty
+      MP: 1.00 (0.96 to 1.00) met
+    """
+    goals = goal_list(objectives)
+    scores = {
+        name: {goal.label: goal.score(run) for goal in goals} for name, run in named(runs).items()
+    }
+    return Scorecard(scores, goals)
+
+
+def compare(first: Run, second: Run, objectives: Goals | None = None) -> "pd.DataFrame":
+    """The first run's score minus the second's, from differences within each replicate.
+
+    Both runs meet the same luck, so pairing shows differences too small to see in two separate
+    intervals. A "worst_year" objective compares each run in its own worst year.
+    """
+    import pandas as pd
+
+    names = list(named([first, second]))
+    if (first.seed, first.replicates) != (second.seed, second.replicates):
+        raise InputError(
+            f"Paired differences need the same seed and replicates; these runs have seeds "
+            f"{first.seed} and {second.seed}, and {first.replicates} and {second.replicates} "
+            "replicates."
+        )
+    rows: dict[str, dict[str, Any]] = {}
+    for goal in goal_list(objectives):
+        one, other = goal.by_replicate(first), goal.by_replicate(second)
+        difference, low, high = mean_interval(one - other)
+        better = names[0] if low > 0 else names[1] if high < 0 else TOO_CLOSE
+        rows[goal.label] = {"difference": difference, "low": low, "high": high, "better": better}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("{} minus {}".format(*names))

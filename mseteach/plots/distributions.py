@@ -1,0 +1,123 @@
+"""How a statistic varies between replicates, run by run."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mseteach.arrays import Array
+from mseteach.loop.run import Period, Run, Runs, named
+from mseteach.performance.statistics import (
+    QUANTILES,
+    checked_quantiles,
+    default_periods,
+    replicate_values,
+)
+from mseteach.plots import layers
+from mseteach.plots.chart import BLACK, SKY, VERMILION, Axis, Chart, Layer, Sheet, columns_for, pick
+from mseteach.plots.draw import Plot
+
+Periods = Period | Mapping[str, Period] | None
+"""One period, or named periods."""
+
+_AXES = {
+    "average_catch": ("Mean catch ({unit})", "catch"),
+    "aav": ("Catch variation (AAV)", "aav"),
+    "average_depletion": ("Mean depletion (B / B0)", "depletion"),
+    "final_depletion": ("Final depletion (B / B0)", "depletion"),
+    "lowest_depletion": ("Lowest depletion (B / B0)", "depletion"),
+    "final_biomass": ("Final biomass ({unit})", "biomass"),
+    "years_above_blim": ("Share of years above Blim", "share"),
+    "years_open": ("Share of years open", "share"),
+}
+
+
+def statistic_axis(run: Run, statistic: str) -> Axis:
+    """The axis of one of `replicate_statistics`."""
+    label, quantity = _AXES[pick("statistic", statistic, list(_AXES))]
+    return Axis(label.format(unit=run.stock.unit), quantity)
+
+
+def titled_periods(run: Run, periods: Periods) -> dict[str, Period]:
+    """Periods under titles that give their years. By default, short, medium and long term."""
+    periods = default_periods(run) if periods is None else periods
+    given = periods if isinstance(periods, Mapping) else {"Years": periods}
+    checked = {name: run.period(period) for name, period in given.items()}
+    return {f"{name} {first}-{last}": (first, last) for name, (first, last) in checked.items()}
+
+
+def box_layers(samples: Sequence[Array], quantiles: tuple[float, float]) -> list[Layer]:
+    """A box between two quantiles for each sample, with its median."""
+    x = np.arange(len(samples))
+    low, median, high = np.array(
+        [np.quantile(s, (quantiles[0], 0.5, quantiles[1])) for s in samples]
+    ).T
+    look = {"width": 0.55, "fill_color": SKY, "fill_alpha": 0.5, "line_color": BLACK}
+    legend = "Percentiles {:g} to {:g}".format(*(100 * q for q in quantiles))
+    across = {"x0": x - 0.275, "x1": x + 0.275, "y0": median, "y1": median}
+    return [
+        Layer("VBar", {"x": x, "bottom": low, "top": high}, look, legend),
+        Layer("Segment", across, {"line_color": BLACK, "line_width": 3}, "Median"),
+    ]
+
+
+@Plot
+def box(
+    runs: Runs,
+    statistic: str | Sequence[str] = ("average_catch", "final_depletion"),
+    period: Period | None = None,
+) -> Sheet:
+    """Box plots of any columns of `replicate_statistics`: the middle half and 90% of replicates."""
+    listed = named(runs)
+    values = [replicate_values(run, period) for run in listed.values()]
+    first = next(iter(listed.values()))
+    charts = []
+    for name in [statistic] if isinstance(statistic, str) else statistic:
+        axis = statistic_axis(first, name)
+        samples = [found[name] for found in values]
+        low, high = np.array([np.quantile(sample, (0.05, 0.95)) for sample in samples]).T
+        whiskers = layers.whiskers(np.arange(len(samples)), low, high, "90% of replicates")
+        title = "Years {}-{}".format(*first.period(period))
+        drawn = [whiskers, *box_layers(samples, (0.25, 0.75))]
+        charts.append(Chart(title, Axis(names=tuple(listed)), axis, drawn))
+    return Sheet(charts, columns_for(len(charts)))
+
+
+@Plot
+def bars(
+    runs: Runs,
+    statistic: str | Sequence[str] = ("average_depletion", "average_catch", "aav"),
+    periods: Periods = None,
+    *,
+    quantiles: Sequence[float] = QUANTILES,
+    reference_points: bool = True,
+) -> Sheet:
+    """The median of statistics in each period, with whiskers between two quantiles."""
+    listed, (lower, upper) = named(runs), checked_quantiles(quantiles)
+    first, x = next(iter(listed.values())), np.arange(len(listed))
+    titled = titled_periods(first, periods)
+    values = {t: [replicate_values(r, p) for r in listed.values()] for t, p in titled.items()}
+    names = [statistic] if isinstance(statistic, str) else list(statistic)
+    charts = []
+    for name in names:
+        axis = statistic_axis(first, name)
+        for title, found in values.items():
+            low, median, high = np.array(
+                [np.quantile(v[name], (lower, 0.5, upper)) for v in found]
+            ).T
+            drawn = [
+                layers.bars(x, median, SKY, "Median", width=0.6),
+                layers.whiskers(x, low, high, f"Percentiles {100 * lower:g} to {100 * upper:g}"),
+            ]
+            if reference_points:
+                drawn += reference_marks(list(listed.values()), axis.quantity)
+            charts.append(Chart(title, Axis(names=tuple(listed)), axis, drawn))
+    return Sheet(charts, len(titled), height=320 if len(names) == 1 else 200).on_shared_scales()
+
+
+def reference_marks(runs: Sequence[Run], quantity: str) -> list[Layer]:
+    """A mark at each run's MSY level, if the quantity has one."""
+    levels = [found for run in runs if (found := layers.reference_level(run, quantity))]
+    if not levels:
+        return []
+    heights = [height for height, _ in levels]
+    return [layers.points(np.arange(len(runs)), heights, VERMILION, levels[0][1], size=9)]

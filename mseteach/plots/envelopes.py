@@ -1,0 +1,110 @@
+"""How all the replicates of a run unfold over time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mseteach.errors import InputError, shown
+from mseteach.loop.run import Run, Runs, named
+from mseteach.performance.statistics import QUANTILES, Target, as_target, checked_quantiles
+from mseteach.plots import layers
+from mseteach.plots.chart import (
+    BLACK,
+    GREY,
+    PURPLE,
+    SKY,
+    VERMILION,
+    Chart,
+    Layer,
+    Sheet,
+    columns_for,
+    pick,
+)
+from mseteach.plots.draw import Plot
+
+
+@Plot
+def envelope(
+    runs: Runs,
+    quantity: str | Sequence[str] = ("depletion", "catch"),
+    *,
+    quantiles: Sequence[float] = QUANTILES,
+    traces: int = 3,
+    projection_only: bool = False,
+    reference_points: bool = True,
+    target: Target | tuple[float, int, float] | None = None,
+    shared_scale: bool = True,
+) -> Sheet:
+    """The median of each year, a band holding 90% of replicates, and a few single replicates.
+
+    Parameters
+    ----------
+    quantity
+        One or more yearly series, such as "depletion", "biomass", "catch" or "fishing_mortality".
+    quantiles
+        Two more percentiles to draw as lines.
+    traces
+        How many replicates to draw. They are the same ones for every run.
+    target
+        (depletion, year, certainty): marks its three outcomes on a depletion envelope.
+    """
+    if not (isinstance(traces, int) and 0 <= traces <= 100):
+        raise InputError(f"traces is {shown(traces)}; it must be a whole number from 0 to 100.")
+    quantities = [quantity] if isinstance(quantity, str) else list(quantity)
+    listed, inner = named(runs), checked_quantiles(quantiles)
+
+    def chart(name: str, run: Run, quantity: str) -> Chart:
+        yearly = [
+            key for key in run.quantities if key not in run.arrays or run.values(key).ndim == 2
+        ]
+        period, years, year_axis = layers.shown_years(run, projection_only)
+        values = run.values(pick("yearly series", quantity, yearly), period)
+        drawn = [*envelope_layers(years, values, inner, traces), layers.upright([run.period()[0]])]
+        if reference_points and (reference := layers.reference_level(run, quantity)):
+            drawn.append(layers.level(reference[0], period, reference[1]))
+        if target is not None and quantity == "depletion":
+            drawn += _outcome_layers(run, as_target(target))
+            name = f"{name}: {_outcome_words(run, as_target(target))}"
+        return Chart(name, year_axis, layers.quantity_axis(run, quantity), drawn)
+
+    charts = [chart(name, run, key) for name, run in listed.items() for key in quantities]
+    across = len(quantities) if len(quantities) in (2, 3) else columns_for(len(charts))
+    across = min(across, 2) if target is not None else across
+    sheet = Sheet(charts, across, height=320 if len(charts) <= across else 230)
+    return sheet.on_shared_scales() if shared_scale else sheet
+
+
+def envelope_layers(
+    years: np.ndarray, values: np.ndarray, quantiles: tuple[float, float], traces: int
+) -> list[Layer]:
+    """The band, percentiles, traces and median of values shaped (replicate, year)."""
+    low, lower, median, upper, high = np.quantile(
+        values, (0.05, quantiles[0], 0.5, quantiles[1], 0.95), axis=0
+    )
+    percentiles = "Percentiles {:g} and {:g}".format(*(100 * q for q in quantiles))
+    return [
+        layers.band(years, low, high, SKY, "90% of replicates", alpha=0.35),
+        layers.lines(years, [lower, upper], VERMILION, percentiles),
+        layers.lines(years, values[:traces], GREY, "Single replicates", line_width=0.7),
+        layers.line(years, median, BLACK, "Median", line_width=2.5),
+    ]
+
+
+def _outcome_layers(run: Run, target: Target) -> list[Layer]:
+    outcomes, year = target.outcomes(run), target.year_in(run)
+    depletion, certainty = f"{target.depletion:g}", f"{target.certainty:.0%}"
+    marks = (
+        (year, target.depletion, "circle", f"Objective: {depletion} in year {year}"),
+        (year, outcomes["depAtYearProb"], "triangle", f"Depletion {certainty} sure then"),
+        (outcomes["yearAtDepProb"], target.depletion, "square", f"First year {certainty} sure"),
+    )
+    return [
+        layers.points([x], [y], PURPLE, legend, marker=marker, size=11)
+        for x, y, marker, legend in marks
+    ]
+
+
+def _outcome_words(run: Run, target: Target) -> str:
+    year, probability, depletion = target.outcomes(run).values()
+    when = "never" if np.isnan(year) else f"{year:g}"
+    return f"chance {probability:.2f}, depletion {depletion:.3f}, year {when}"

@@ -1,0 +1,97 @@
+"""The layers that plots are made of."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mseteach.arrays import Array
+from mseteach.loop.run import Period, Run
+from mseteach.plots.chart import BLACK, BLUE, GREY, Axis, Layer
+from mseteach.stocks.base import Zones
+
+ZONE_COLOURS = {"Critical": "#f6d3de", "Cautious": "#fcf5c7", "Healthy": "#cfecdf"}
+
+
+def line(x: Any, y: Any, colour: str = BLACK, legend: str = "", **style: Any) -> Layer:
+    return Layer("Line", {"x": x, "y": y}, {"line_color": colour, "line_width": 2, **style}, legend)
+
+
+def lines(x: Any, rows: Any, colour: str = GREY, legend: str = "", **style: Any) -> Layer:
+    """One thin line for each row."""
+    data = {"xs": [np.asarray(x)] * len(rows), "ys": list(rows)}
+    return Layer("MultiLine", data, {"line_color": colour, **style}, legend if len(rows) else "")
+
+
+def points(x: Any, y: Any, colour: str = BLUE, legend: str = "", **style: Any) -> Layer:
+    look = {"fill_color": colour, "line_color": BLACK, "line_width": 0.5, "size": 7, **style}
+    return Layer("Scatter", {"x": x, "y": y}, look, legend)
+
+
+def band(x: Any, low: Any, high: Any, colour: str, legend: str = "", alpha: float = 0.25) -> Layer:
+    look = {"fill_color": colour, "fill_alpha": alpha}
+    return Layer("VArea", {"x": x, "y1": low, "y2": high}, look, legend)
+
+
+def bars(x: Any, top: Any, colour: str = BLUE, legend: str = "", **style: Any) -> Layer:
+    look = {"fill_color": colour, "line_color": None, "width": 0.8, **style}
+    return Layer("VBar", {"x": x, "top": top}, look, legend)
+
+
+def whiskers(x: Any, low: Any, high: Any, legend: str = "") -> Layer:
+    data = {"x0": x, "x1": x, "y0": low, "y1": high}
+    return Layer("Segment", data, {"line_color": BLACK, "line_width": 1.5}, legend)
+
+
+def level(y: float, x: Sequence[float], legend: str, dash: str = "dashed") -> Layer:
+    """A horizontal reference line, from the first x to the last."""
+    return line([x[0], x[-1]], [y, y], GREY, legend, line_dash=dash, line_width=1.5)
+
+
+def upright(x: Sequence[float], dash: str = "dotted") -> Layer:
+    """Vertical reference lines."""
+    return Layer("VSpan", {"x": x}, {"line_color": GREY, "line_dash": dash}, guide=True)
+
+
+def labels(x: Any, y: Any, text: Sequence[str], annotation: bool = True, **style: Any) -> Layer:
+    look = {"text_font_size": "12px", "text_color": BLACK, **style}
+    return Layer("Text", {"x": x, "y": y, "text": text}, look, guide=True, annotation=annotation)
+
+
+def zone_layers(b_msy: float, zones: Zones, side: str, far_edge: float) -> list[Layer]:
+    """The three zones along the x or y axis, each named at ``far_edge`` of the other axis."""
+    starts = [0.0, zones.limit_bound * b_msy, zones.upper_bound * b_msy]
+    ends = [*starts[1:], 1000 * max(b_msy, starts[2])]
+    data = {f"{side}0": starts, f"{side}1": ends, "fill_color": list(ZONE_COLOURS.values())}
+    strips = Layer("VStrip" if side == "x" else "HStrip", data, {"line_color": None}, guide=True)
+    edge, names = [far_edge] * 3, list(ZONE_COLOURS)
+    style: dict[str, Any] = {"text_align": "right", "text_color": "#444444", "annotation": False}
+    if side == "x":
+        style |= {"angle": np.pi / 2, "text_baseline": "top", "x_offset": 2, "y_offset": 4}
+        return [strips, labels(starts, edge, names, **style)]
+    return [strips, labels(edge, starts, names, x_offset=-4, **style)]
+
+
+def quantity_axis(run: Run, quantity: str, short: bool = False) -> Axis:
+    """An axis with its unit. ``short`` suits charts too low for a long label."""
+    label, unit = run.describe(quantity)
+    if short:
+        label = {"Spawning biomass": "SSB", "Fishing mortality": "F"}.get(label, label)
+    return Axis(f"{label} ({unit})", quantity)
+
+
+def shown_years(run: Run, projection_only: bool) -> tuple[Period, Array, Axis]:
+    """The period to plot, its years, and their axis."""
+    first, last = run.period()
+    first = first if projection_only else run.stock.years[0]
+    return (first, last), np.arange(first, last + 1), Axis("Year", limits=(first - 0.5, last + 0.5))
+
+
+def reference_level(run: Run, quantity: str) -> tuple[float, str] | None:
+    """The MSY level of a quantity (the median over replicates), and its name."""
+    if quantity == "depletion":
+        return float(np.median(run.values("b_msy") / run.values("b0"))), "Level at MSY"
+    name = {"biomass": "b_msy", "catch": "msy", "tac": "msy", "fishing_mortality": "f_msy"}
+    if quantity not in name:
+        return None
+    return float(np.median(run.values(name[quantity]))), "Level at MSY"

@@ -1,0 +1,149 @@
+"""Plots that need no simulation: data, fits, rules and a stock's biology."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mseteach.errors import InputError, shown
+from mseteach.estimate.schaefer_fit import SchaeferFit
+from mseteach.loop.procedure import Procedure
+from mseteach.loop.stages import name_of
+from mseteach.plots import layers
+from mseteach.plots.chart import BLACK, BLUE, DASHES, ORANGE, SKY, Axis, Chart, Sheet, colour
+from mseteach.plots.draw import Plot
+from mseteach.rules.harvest import Rule
+from mseteach.stocks.age_structured import AgeStructuredStock
+from mseteach.stocks.base import ReferencePoints, Stock
+from mseteach.stocks.catch_data import CatchData
+from mseteach.streams import Streams
+
+
+def _data_chart(data: CatchData) -> Chart:
+    years = np.array(data.years)
+    drawn = [
+        layers.bars(years, data.catch, ORANGE, "Catch"),
+        layers.points(years, data.index_array(), BLUE, "Survey index", size=9),
+    ]
+    year_axis = Axis("Year", limits=(years[0] - 1, years[-1] + 1.5))
+    return Chart("Catches and surveys", year_axis, Axis(f"Biomass ({data.unit})", "biomass"), drawn)
+
+
+@Plot
+def data(data: CatchData) -> Sheet:
+    """A fishery's catches and survey index."""
+    return Sheet([_data_chart(data)])
+
+
+@Plot
+def fit(fit: SchaeferFit) -> Sheet:
+    """A fitted model over its data, with the range that 1000 draws of its parameters give."""
+    years = fit.biomass.index.to_numpy()
+    draws = fit.stock().start(Streams(0, 0, 1000)).series["biomass"][: len(years)]
+    low, lower, upper, high = np.quantile(draws, (0.05, 0.25, 0.75, 0.95), axis=1)
+    chart = _data_chart(fit.data)
+    drawn = [
+        layers.band(years, low, high, SKY, "90% of draws"),
+        layers.band(years, lower, upper, BLUE, "50% of draws"),
+        layers.line(years, fit.biomass.to_numpy(), BLACK, "Best fit"),
+        *chart.layers,
+    ]
+    return Sheet([replace(chart, title=f"{fit.model} model fitted to the data", layers=drawn)])
+
+
+def rule_curve(
+    rule: Rule, reference: ReferencePoints, highest: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Estimates from 0 to ``highest``, with the rule's corners among them, and its rates."""
+    estimates = np.union1d(np.linspace(0, highest, 200), rule.control_points(reference))
+    estimates = estimates[estimates <= highest]
+    return estimates, rule.target_rate(estimates, reference)
+
+
+@Plot
+def rule(rules: Rule | Procedure | Sequence[Rule | Procedure], stock: Stock) -> Sheet:
+    """The fishing rate that rules ask for at each estimate, over the stock's three zones."""
+    points = stock.reference_points
+    curves, rate_labels = [], set()
+    listed: list[Any] = list(rules) if isinstance(rules, Sequence) else [rules]
+    for number, given in enumerate(listed):
+        own = isinstance(given, Procedure)
+        shape, told = (given.rule, given.told(stock)) if own else (given, points)
+        if not isinstance(shape, Rule):
+            raise InputError(
+                f"{shown(name_of(shape))} has no fixed shape to draw. Plot what it did with "
+                "mse.plots.harvest(run)."
+            )
+        name = given.name if own else f"{type(shape).__name__} {number + 1}"
+        style: dict[str, Any] = {"line_dash": DASHES[number % len(DASHES)], "line_width": 3}
+        curves.append(
+            layers.line(*rule_curve(shape, told, points.b0), colour(number), name, **style)
+        )
+        rate_labels.add(shape.rate_label)
+    top = 1.35 * max(points.f_msy, *(float(curve.data["y"][20:].max()) for curve in curves))
+    drawn = [
+        *layers.zone_layers(points.b_msy, stock.zones, "x", top),
+        *curves,
+        layers.points(
+            [points.b_msy], [points.f_msy], "white", "Bmsy and Fmsy", size=12, line_width=2
+        ),
+    ]
+    x = Axis(f"Estimated {stock.biomass_label.lower()} ({stock.unit})", "biomass", (0, points.b0))
+    y = Axis(f"{' or '.join(sorted(rate_labels))} (per year)", "fishing_mortality", (0, top))
+    return Sheet([Chart("Harvest control rule", x, y, drawn)])
+
+
+def _with_ages(stock: Stock) -> AgeStructuredStock:
+    if not isinstance(stock, AgeStructuredStock):
+        raise InputError(f"This plot needs a stock with ages, not a {type(stock).__name__}.")
+    return stock
+
+
+@Plot
+def life_history(stock: AgeStructuredStock) -> Sheet:
+    """Length, weight, maturity, selectivity and unfished survival at age."""
+    table = _with_ages(stock).at_age()
+    ages, age_axis = table.index.to_numpy(), Axis("Age (years)")
+    shares = [
+        layers.line(ages, table.maturity.to_numpy(), BLUE, "Mature"),
+        layers.line(ages, table.selectivity.to_numpy(), ORANGE, "Selected", line_dash="dashed"),
+    ]
+    alive = table.unfished_numbers.to_numpy() / table.unfished_numbers.iloc[0]
+    charts = [
+        Chart("Growth", age_axis, Axis("Length (cm)"), [layers.line(ages, table.length.to_numpy())]),
+        Chart("Weight", age_axis, Axis("Weight (kg)"), [layers.line(ages, table.weight.to_numpy())]),
+        Chart("Maturity and selectivity", age_axis, Axis("Share of fish"), shares),
+        Chart("Unfished (last age: plus group)", age_axis, Axis("Fish per recruit"),
+              [layers.bars(ages, alive, SKY)]),
+    ]  # fmt: skip
+    return Sheet(charts, columns=2, height=220)
+
+
+@Plot
+def reference_points(stock: AgeStructuredStock) -> Sheet:
+    """Equilibrium curves, marked with each reference point that exists."""
+    curves, points = _with_ages(stock).equilibrium().reset_index(), stock.reference_points
+    markers = {"f_msy": "circle", "f_01": "triangle", "f_40": "square", "f_max": "diamond",
+               "f_crash": "inverted_triangle"}  # fmt: skip
+    rates = {name: rate for name in markers if (rate := getattr(points, name)) is not None}
+    marked = stock.equilibrium(list(rates.values())).reset_index()
+    titles = {
+        "fishing_mortality": "F (per year)",
+        "yield_per_recruit": "Yield per recruit (kg)",
+        "spawners_per_recruit": "SSB per recruit (kg)",
+        "catch": f"Yield ({stock.unit})",
+        "biomass": f"SSB ({stock.unit})",
+        "recruits": f"Recruits ({stock.fish_unit})",
+    }
+
+    def chart(x: str, y: str) -> Chart:
+        drawn = [layers.line(curves[x].to_numpy(), curves[y].to_numpy())]
+        for row, name in enumerate(rates):
+            place, legend = ([marked[x][row]], [marked[y][row]]), points.spec(name).label
+            drawn.append(layers.points(*place, colour(row), legend, marker=markers[name], size=11))
+        return Chart("", Axis(titles[x]), Axis(titles[y]), drawn)
+
+    against_f = ("yield_per_recruit", "spawners_per_recruit", "catch", "biomass")
+    charts = [chart("fishing_mortality", y) for y in against_f]
+    return Sheet([*charts, chart("biomass", "recruits"), chart("biomass", "catch")], 3, height=220)

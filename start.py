@@ -1,0 +1,69 @@
+"""Set up mseteach in .venv beside this file, then open the course or run the tests.
+
+python start.py [DIR] [-- JUPYTER_ARGS]    open the course
+python start.py test [PYTEST_ARGS]         run every check
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(PROGRAMS / "python")
+
+
+def call(*command: str) -> None:
+    """Run a command in the checkout, and stop if it fails."""
+    if status := subprocess.call(command, cwd=ROOT):
+        sys.exit(status)
+
+
+def install(extras: str) -> None:
+    """Install once. Later starts need no network, unless the requirements have changed."""
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = ENVIRONMENT / f"installed{extras}"
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Setting up. This needs the internet once, and takes a few minutes.", flush=True)
+    venv.create(ENVIRONMENT, with_pip=True)
+    call(PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".{extras}")
+    for done in {stamp, ENVIRONMENT / "installed"}:
+        done.write_text(wanted)
+
+
+def test(arguments: list[str]) -> None:
+    """Run the linters, then the tests."""
+    install("[test]")
+    if not any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))):
+        # If this download fails, the browser tests skip and say why.
+        subprocess.call([PYTHON, "-m", "playwright", "install", "chromium"])
+    call(PYTHON, "-m", "ruff", "check")
+    call(PYTHON, "-m", "ruff", "format", "--check", "--quiet")
+    call(PYTHON, "-m", "mypy")
+    call(str(PROGRAMS / "lint-imports"))
+    call(PYTHON, "-m", "pytest", "-n", "2", *arguments)
+
+
+def open_course(arguments: list[str]) -> None:
+    """Hand over to `mseteach lab`."""
+    install("")
+    command = [PYTHON, "-m", "mseteach", "lab", *arguments]
+    if os.name == "posix":
+        os.execv(PYTHON, command)
+    sys.exit(subprocess.call(command))
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"mseteach needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    os.environ["PATH"] = f"{PROGRAMS}{os.pathsep}{os.environ.get('PATH', '')}"
+    if sys.argv[1:2] == ["test"]:
+        test(sys.argv[2:])
+    else:
+        open_course(sys.argv[1:])

@@ -1,0 +1,54 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import mseteach as mse
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def unavailable(reason):
+    """Skip a test for want of something outside the project; in CI, fail it."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def reference():
+    folder = Path(os.environ.get("MSETEACH_REFERENCE", "unset"))
+    if not folder.is_dir():
+        unavailable("MSETEACH_REFERENCE does not name the folder of reference answers")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def redfish_stock():
+    return mse.fit_schaefer(mse.redfish()).stock()
+
+
+@pytest.fixture(scope="session")
+def mp1():
+    return mse.mser_example("MP1")
+
+
+@pytest.fixture(scope="session")
+def small_run(mp1):
+    return mse.simulate(mp1.stock, mp1.procedure, replicates=8)
+
+
+@pytest.fixture(params=["ages", "schaefer"])
+def any_stock(request, redfish_stock):
+    return mse.AgeStructuredStock() if request.param == "ages" else redfish_stock
+
+
+def renamed(run, procedure, scenario="S1"):
+    setup = run.setup.replace(**{"procedure.name": procedure, "stock.name": scenario})
+    return mse.Run(setup, run.arrays)
