@@ -89,7 +89,9 @@ def _trial_steps(slope: Array, information: Array) -> Array:
     return -(axes * along[:, :, None, :]).sum(axis=-1)
 
 
-def _take_best(objective: Objective, points: Array, values: Array, rows: Array, steps: Array) -> Array:
+def _take_best(
+    objective: Objective, points: Array, values: Array, rows: Array, steps: Array
+) -> Array:
     """Move ``points`` by the best of the trial steps. Returns which rows improved."""
     shortening = np.minimum(1, _LONGEST_STEP / np.abs(steps).max(axis=-1, keepdims=True))
     trials = points[rows] + _LENGTHS[:, None, None] * shortening * steps
@@ -112,7 +114,9 @@ def covariance_at(objective: Objective, minimum: Minimum) -> Array:
     first, second = np.triu_indices(size)
     offsets = np.moveaxis(scaled[:, :, first] + scaled[:, :, second], -1, 0) / 2
     with np.errstate(all="ignore"):
-        sides = [objective(minimum.parameters + sign * offsets, np.arange(count))[0] for sign in (1, -1)]
+        sides = [
+            objective(minimum.parameters + sign * offsets, np.arange(count))[0] for sign in (1, -1)
+        ]
         bend = np.empty((count, size, size))
         bend[:, first, second] = bend[:, second, first] = (sum(sides) - 2 * minimum.value).T
         straight = np.diagonal(bend, axis1=1, axis2=2)

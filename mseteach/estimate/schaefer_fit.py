@@ -91,10 +91,14 @@ def fit_replicates(catch: Array, index: Array, start: Array | None = None) -> tu
     def nll(points: Array, rows: Array) -> tuple[Array, Array]:
         capacity, growth = np.exp(points[..., 0]), np.exp(points[..., 1])
         biomass = schaefer_biomass(capacity, growth, catch[rows])
-        errors = np.ascontiguousarray(log_index[rows] - np.moveaxis(np.log(biomass[surveyed]), 0, -1))
+        errors = np.ascontiguousarray(
+            log_index[rows] - np.moveaxis(np.log(biomass[surveyed]), 0, -1)
+        )
         variance = np.maximum((errors**2).mean(axis=-1), 1e-12)
         value = surveyed.size / 2 * (1 + np.log(2 * np.pi * variance))
-        return np.where(growth < _HIGHEST_GROWTH, value, np.inf), errors / np.sqrt(variance)[..., None]
+        return np.where(growth < _HIGHEST_GROWTH, value, np.inf), errors / np.sqrt(variance)[
+            ..., None
+        ]
 
     if start is None:
         scale = np.maximum(log_index.max(axis=1), np.log(catch.max(axis=1)))

@@ -82,7 +82,7 @@ class Scorecard:
 
 def _figures(value: float, score: Score) -> str:
     if score.verdict:
-        return f"{value:.2f}"
+        return f"{value:.3f}"
     return np.format_float_positional(value, precision=3, fractional=False, trim="-")
 
 
@@ -110,7 +110,7 @@ def scorecard(runs: Runs, objectives: Goals | None = None) -> Scorecard:
     >>> run = mse.simulate(mse.AgeStructuredStock(), mse.Procedure(rule=mse.ConstantCatch(0)))
     >>> scorecard(run, mse.Objective("biomass", above=1, of="b_msy", period=100, certainty=0.9))
     biomass ≥ Bmsy in year 100, with 90% certainty
-      MP: 1.00 (0.96 to 1.00) met
+      MP: 1.000 (0.964 to 1.000) met
     """
     goals = goal_list(objectives)
     scores = {

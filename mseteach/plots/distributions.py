@@ -111,7 +111,8 @@ def bars(
             if reference_points:
                 drawn += reference_marks(list(listed.values()), axis.quantity)
             charts.append(Chart(title, Axis(names=tuple(listed)), axis, drawn))
-    return Sheet(charts, len(titled), height=320 if len(names) == 1 else 200).on_shared_scales()
+    across = len(titled) if len(titled) > 1 else len(names)
+    return Sheet(charts, across, height=320 if len(charts) == across else 200).on_shared_scales()
 
 
 def reference_marks(runs: Sequence[Run], quantity: str) -> list[Layer]:

@@ -15,7 +15,7 @@ from mseteach.plots.chart import Axis, Chart, Layer, Limits, Sheet
 Arguments = ParamSpec("Arguments")
 
 LEGEND_ROW_HEIGHT = 22
-_LEGEND_CHARACTERS = 84
+_LEGEND_CHARACTERS = 110
 _TEXT = "#222222"
 
 
@@ -39,8 +39,16 @@ def legend_shape(sheet: Sheet) -> tuple[int, int]:
     entries = sheet.legend()
     if not entries:
         return 0, 1
-    across = max(1, min(len(entries), _LEGEND_CHARACTERS // (max(map(len, entries)) + 6)))
-    return -(-len(entries) // across), across
+    widths = [len(entry) + 7 for entry in entries]
+    for across in range(len(widths), 0, -1):
+        if sum(max(widths[column::across]) for column in range(across)) <= _LEGEND_CHARACTERS:
+            break
+    return -(-len(widths) // across), across
+
+
+def legend_labels(sheet: Sheet) -> list[str]:
+    """The legend's text, padded because Bokeh puts no gap between columns."""
+    return [as_written(entry) + "   " for entry in sheet.legend()]
 
 
 def draw(sheet: Sheet) -> Any:
@@ -121,12 +129,13 @@ def _axis(axis: Axis, crowded: bool) -> Any:
 def _legend(sheet: Sheet, plots: list[Any], across: int) -> Any:
     """The legend of a single chart, or of a strip that holds one layer for each entry."""
     renderers = plots[0].renderers
+    entries = zip(legend_labels(sheet), sheet.legend().values(), strict=True)
     items = [
         models.LegendItem(
-            label={"value": as_written(text)},
+            label={"value": text},
             renderers=[renderers[position if len(sheet.charts) == 1 else entry]],
         )
-        for entry, (text, (_, position)) in enumerate(sheet.legend().items())
+        for entry, (text, (_, position)) in enumerate(entries)
     ]
     return models.Legend(
         name="legend",

@@ -1,0 +1,143 @@
+"""A real JupyterLab, started by `mseteach lab`, in Chromium with every non-local request blocked."""
+
+import json
+import os
+import re
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlparse
+
+import nbformat
+from playwright.sync_api import expect, sync_playwright
+
+expect.set_options(timeout=30_000)
+KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium_path())
+
+
+class Server:
+    def __init__(self, folder, python=sys.executable):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
+        self.folder, self.token = Path(folder) / "course", secrets.token_hex(8)
+        self.url = f"http://127.0.0.1:{port}"
+        self.settings = Path(folder) / "settings"
+        environment = os.environ | {
+            "JUPYTER_TOKEN": self.token,
+            "JUPYTERLAB_SETTINGS_DIR": str(self.settings),
+            "JUPYTERLAB_WORKSPACES_DIR": str(Path(folder) / "workspaces"),
+            "PATH": str(Path(python).parent) + os.pathsep + os.environ["PATH"],
+        }
+        jupyter = ["--no-browser", "--allow-root", f"--port={port}", "--expose-app-in-browser"]
+        with (Path(folder) / "jupyter.log").open("w") as log:
+            self.process = subprocess.Popen(
+                [python, "-m", "mseteach", "lab", self.folder, "--", *jupyter],
+                env=environment, stdout=log, stderr=log, cwd=folder,
+            )  # fmt: skip
+        for _ in range(300):
+            try:
+                self.api("status")
+                return
+            except OSError:
+                time.sleep(0.2)
+        self.stop()
+        raise RuntimeError((Path(folder) / "jupyter.log").read_text())
+
+    def api(self, path, method="GET"):
+        request = urllib.request.Request(f"{self.url}/api/{path}?token={self.token}", method=method)
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
+            return json.loads(reply.read() or "null")
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait(30)
+
+
+def offline_page(chromium):
+    """A laptop-sized page, with lists of its errors and of the outside addresses it asked for."""
+    page = chromium.new_context(viewport={"width": 1366, "height": 768}).new_page()
+    errors, blocked = [], []
+
+    def outside(url):
+        return urlparse(url).scheme.startswith("http") and urlparse(url).hostname != "127.0.0.1"
+
+    page.context.route(outside, lambda route: (blocked.append(route.request.url), route.abort()))
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    return page, errors, blocked
+
+
+class Notebook:
+    """An open notebook: one of the course's, or a new one made of ``cells``."""
+
+    def __init__(self, server, chromium, name, cells=None):
+        self.server, self.path = server, server.folder / name
+        if cells is not None:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            code = [nbformat.v4.new_code_cell(cell) for cell in cells]
+            nbformat.write(nbformat.v4.new_notebook(cells=code, metadata=KERNEL), self.path)
+        self.page, self.errors, self.blocked = offline_page(chromium)
+        space = secrets.token_hex(4)
+        self.page.goto(f"{server.url}/lab/workspaces/{space}/tree/{name}?token={server.token}")
+        self.wait_until_idle()
+
+    def wait_until_idle(self):
+        self.page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'",
+            timeout=90_000,
+        )
+
+    def command(self, name, **arguments):
+        self.page.evaluate(
+            "async ([name, args]) => { await jupyterapp.commands.execute(name, args) }",
+            [name, arguments],
+        )
+
+    def run_all(self):
+        self.command("notebook:run-all-cells")
+        self.wait_until_idle()
+        expect(
+            self.page.locator(".jp-OutputArea-output", has_text=re.compile("Traceback"))
+        ).to_have_count(0)
+
+    def evaluate(self, expression):
+        """The JSON value of a Python expression in the notebook's kernel."""
+        reply = self.page.evaluate(
+            """async (code) => {
+                const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+                const request = {code: "", silent: true, user_expressions: {value: code}};
+                return (await kernel.requestExecute(request).done).content.user_expressions.value;
+            }""",
+            f"__import__('json').dumps({expression}).encode().hex()",
+        )
+        assert reply["status"] == "ok", reply
+        return json.loads(bytes.fromhex(reply["data"]["text/plain"].strip("'")))
+
+    def save_and_reload(self):
+        self.command("docmanager:save")
+        self.page.wait_for_timeout(1000)  # JupyterLab stores its open tabs after a pause
+        self.page.reload()
+        self.wait_until_idle()
+
+    def close(self):
+        self.page.context.close()
+        for session in self.server.api("sessions"):
+            self.server.api(f"sessions/{session['id']}", "DELETE")
