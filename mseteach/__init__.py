@@ -60,6 +60,11 @@ __all__ = [
     "__version__",
     "compare",
     "fit_schaefer",
+    "gui",
+    "gui_perf",
+    "gui_schaefer",
+    "gui_sim",
+    "gui_view",
     "mser_example",
     "mser_objectives",
     "plots",
@@ -78,6 +83,11 @@ __all__ = [
 # These need Bokeh or ipywidgets, which are slow to import, so they load on first use.
 _LAZY = {
     "plots": "mseteach.plots",
+    "gui": "mseteach.panels.together",
+    "gui_sim": "mseteach.panels.simulation",
+    "gui_schaefer": "mseteach.panels.schaefer",
+    "gui_view": "mseteach.panels.viewer",
+    "gui_perf": "mseteach.panels.performance",
 }
 
 
@@ -87,7 +97,7 @@ def __getattr__(name: str) -> Any:
         hint = f" Did you mean {near[0]!r}?" if near else ""
         raise AttributeError(f"mseteach has no {name!r}.{hint}")
     module = import_module(_LAZY[name])
-    return module if module.__name__.endswith(f".{name}") else getattr(module, name)
+    return module if module.__name__ == f"mseteach.{name}" else getattr(module, name)
 
 
 def __dir__() -> list[str]:

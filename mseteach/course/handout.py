@@ -52,7 +52,9 @@ def open_lab(folder: Path, jupyter_arguments: Sequence[str]) -> int:
     defaults = {
         "--ServerApp.root_dir": str(folder.resolve()),
         "--LabApp.default_url": f"/lab/tree/{START_PAGE}",
-        "--LabApp.news_url": "None",
+        "--LabApp.app_settings_dir": str(
+            Path(__file__).with_name("lab-settings")
+        ),  # no news pop-up
         "--LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
     }
     given = {argument.split("=")[0] for argument in jupyter_arguments}

@@ -65,7 +65,7 @@ class Project:
 
     def add(self, *runs: Run) -> None:
         """Store runs, all or none, under the names of their stocks and procedures."""
-        with self._locked():
+        with self.locked():
             old = self.entries()
             entries = self._extended(old, (run.setup for run in runs))
             files = [self.folder / entry.file for entry in entries[len(old) :]]
@@ -105,7 +105,7 @@ class Project:
 
     def select(self, labels: Sequence[str]) -> None:
         """Mark the simulations that the performance panel shows."""
-        with self._locked():
+        with self.locked():
             entries = self.entries()
             known = [entry.label for entry in entries]
             if strays := [label for label in labels if label not in known]:
@@ -117,7 +117,7 @@ class Project:
 
         This works even if the tracker is damaged. The archive is itself a project.
         """
-        with self._locked():
+        with self.locked():
             tracker = self.folder / TRACKER_NAME
             if not tracker.exists():
                 return None
@@ -125,7 +125,9 @@ class Project:
             with suppress(InputError):
                 results |= {self.folder / entry.file for entry in self.entries()}
             files = [tracker, *filter(Path.exists, results)]
-            archive = _unused(self.folder / "archive", f"{datetime.now():%Y-%m-%d_%H-%M-%S}", "")
+            archive = unused_path(
+                self.folder / "archive", f"{datetime.now():%Y-%m-%d_%H-%M-%S}", ""
+            )
             archive.mkdir(parents=True)
             for file in reversed(files):  # the archive is whole before the project loses anything
                 _duplicate(file, archive / file.name)
@@ -146,7 +148,7 @@ class Project:
                 label=scenario + procedure,
                 scenario=scenario,
                 procedure=procedure,
-                file=_unused(self.folder, f"sim{stamp}_{number}", ".nc").name,
+                file=unused_path(self.folder, f"sim{stamp}_{number}", ".nc").name,
                 selected=True,
                 first_managed_year=years[0],
                 last_year=years[-1],
@@ -160,7 +162,8 @@ class Project:
         write_whole(self.folder / TRACKER_NAME, tracker_text(entries).encode())
 
     @contextmanager
-    def _locked(self) -> Iterator[None]:
+    def locked(self) -> Iterator[None]:
+        """Keep other writers out."""
         from filelock import FileLock, Timeout
 
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -182,7 +185,8 @@ def _cached_run(path: Path, _version: object) -> Run:
     return read_run(path)
 
 
-def _unused(folder: Path, stem: str, suffix: str) -> Path:
+def unused_path(folder: Path, stem: str, suffix: str) -> Path:
+    """folder/stem+suffix, with a number added if that exists."""
     paths = (folder / f"{stem}{f'-{n}' if n > 1 else ''}{suffix}" for n in count(1))
     return next(path for path in paths if not path.exists())
 

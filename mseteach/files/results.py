@@ -82,6 +82,11 @@ def _checksum(settings: str, arrays: dict[str, Array]) -> str:
     return f"{total:08x}"
 
 
+def fingerprint(run: Run) -> str:
+    """A short text that two runs share if their settings and numbers are the same."""
+    return _checksum(json.dumps(to_plain(run.setup)), run.arrays)
+
+
 def write_run(run: Run, file: FilePath) -> Path:
     """Store a run with its settings and seed."""
     settings = json.dumps(to_plain(run.setup))
@@ -94,28 +99,28 @@ def write_run(run: Run, file: FilePath) -> Path:
     return write_whole(file, dataset.to_netcdf(engine="scipy"))
 
 
-def read_run(file: FilePath) -> Run:
-    """Open a stored run. A damaged file is refused by name."""
+def read_run(file: FilePath, name: str | None = None) -> Run:
+    """Open a stored run. A damaged file is refused, under ``name`` or else its path."""
     import xarray as xr
 
-    path = Path(file)
+    path, name = Path(file), name or str(file)
     if not path.is_file():
-        raise InputError(f"The result file {path} is missing.")
+        raise InputError(f"The result file {name} is missing.")
     if path.suffix.lower() == ".rdata":
-        raise InputError(f"{path} holds mseR's own results. Run its .par file here instead.")
+        raise InputError(f"{name} holds mseR's own results. Run its .par file here instead.")
     try:
         with path.open("rb") as stream:
             dataset = xr.load_dataset(stream, engine="scipy", decode_times=False)
         version = int(dataset.attrs["mseteach_format"])
         if version <= FORMAT_VERSION:
-            arrays = {str(name): v.to_numpy() for name, v in dataset.items() if name != "depletion"}
+            arrays = {str(key): v.to_numpy() for key, v in dataset.items() if key != "depletion"}
             settings = dataset.attrs["settings"]
             if _checksum(settings, arrays) != dataset.attrs["checksum"]:
                 raise ValueError("its checksum does not match")
             return _checked_run(from_plain(json.loads(settings)), arrays)
     except Exception as error:  # a damaged header can make the NetCDF reader raise anything
-        raise InputError(f"The result file {path} is damaged ({str(error)[:100]}).") from None
-    raise InputError(f"{path} is in format {version}, from a newer mseteach. Please upgrade.")
+        raise InputError(f"The result file {name} is damaged ({str(error)[:100]}).") from None
+    raise InputError(f"{name} is in format {version}, from a newer mseteach. Please upgrade.")
 
 
 def _checked_run(setup: Setup, arrays: dict[str, Array]) -> Run:

@@ -51,7 +51,9 @@ class ProjectStatistics:
         first = next(iter(self._runs.values()))
         if not isinstance(periods, Mapping):
             periods = {"{}-{}".format(*first.period(period)): period for period in periods or ()}
-        self._periods = {k: first.period(v) for k, v in (periods or default_periods(first)).items()}
+        self._periods = {
+            k: first.period(v) for k, v in (periods or default_periods(first.period())).items()
+        }
         self._target = as_target(target).replace(year=as_target(target).year_in(first))
         self._quantiles, self._zones = quantiles, zones
         self.table: pd.DataFrame = pd.DataFrame(

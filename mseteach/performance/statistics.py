@@ -77,9 +77,9 @@ def as_target(target: Target | tuple[float, int, float] | None) -> Target:
     return Target(depletion=target[0], year=target[1], certainty=target[2])
 
 
-def default_periods(run: Run) -> dict[str, Period]:
+def default_periods(managed: Period) -> dict[str, Period]:
     """The first ten managed years, the next ten, and all of them."""
-    first, last = run.period()
+    first, last = managed
     return {
         "Short-term": (first, min(first + 9, last)),
         "Medium-term": (min(first + 10, last), min(first + 19, last)),

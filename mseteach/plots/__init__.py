@@ -4,7 +4,33 @@ from mseteach.plots.display import show_figures_in_notebook
 from mseteach.plots.distributions import bars, box
 from mseteach.plots.envelopes import envelope
 from mseteach.plots.models import data, fit, life_history, reference_points, rule
+from mseteach.plots.replicates import (
+    harvest,
+    numbers_at_age,
+    series,
+    stock_recruitment,
+    survey_scatter,
+    surveys,
+)
+from mseteach.plots.status import depletion_boxes, strategy
 
-__all__ = ["bars", "box", "data", "envelope", "fit", "life_history", "reference_points", "rule"]
+__all__ = [
+    "bars",
+    "box",
+    "data",
+    "depletion_boxes",
+    "envelope",
+    "fit",
+    "harvest",
+    "life_history",
+    "numbers_at_age",
+    "reference_points",
+    "rule",
+    "series",
+    "stock_recruitment",
+    "strategy",
+    "survey_scatter",
+    "surveys",
+]
 
 show_figures_in_notebook()

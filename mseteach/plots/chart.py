@@ -40,6 +40,10 @@ class Layer:
     """Guides, such as zones and labels, neither set the axes nor go into the CSV."""
     annotation: bool = False
     """Annotations are hidden along with titles and legends."""
+    at_top: bool = False
+    """Its y is the top of the chart, wherever that turns out to be."""
+    table: Mapping[str, Any] = field(default_factory=dict)
+    """More columns for the CSV, which are not drawn."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,8 @@ class Chart:
     x: Axis
     y: Axis
     layers: Sequence[Layer]
+    note: str = ""
+    """A smaller line under the title."""
 
     def limits(self, side: str) -> Limits:
         """Where the x or y axis starts and ends."""
@@ -88,6 +94,8 @@ class Sheet:
     charts: Sequence[Chart]
     columns: int = 1
     height: int = 320
+    width: int = 760
+    """Roughly the pixels available, which decides how legends and names wrap."""
     annotate: bool = True
     grid: bool = False
 
@@ -120,6 +128,14 @@ class Sheet:
                     widest[quantity] = min(low, before[0]), max(high, before[1])
         return self.with_limits(widest)
 
+    def data(self) -> Iterator[dict[str, Any]]:
+        """Every plotted point, as rows of a table."""
+        for chart in self.charts:
+            place = {"chart": chart.title, "x_axis": chart.x.label, "y_axis": chart.y.label}
+            for layer in chart.layers:
+                if not layer.guide:
+                    yield from (place | row for row in _rows(layer, chart))
+
     def legend(self) -> dict[str, tuple[int, int]]:
         """Each legend entry, with the chart and the layer that it first appears in."""
         entries: dict[str, tuple[int, int]] = {}
@@ -128,6 +144,22 @@ class Sheet:
                 if layer.legend and self.annotate:
                     entries.setdefault(layer.legend, (number, position))
         return entries
+
+
+def _rows(layer: Layer, chart: Chart) -> Iterator[dict[str, Any]]:
+    columns = {**layer.data, **layer.table}
+    for number, values in enumerate(zip(*columns.values(), strict=True), start=1):
+        row = dict(zip(columns, values, strict=True))
+        if "xs" in row:
+            series = f"{layer.legend}, line {number}"
+            for x, y in zip(row["xs"], row["ys"], strict=True):
+                yield {"series": series, "x": x, "y": y}
+            continue
+        for side, names in (("x", chart.x.names), ("y", chart.y.names)):
+            if names and (at := row.get(side, row.get(f"{side}0"))) is not None:
+                row[f"{side}_name"] = names[round(at)]
+        kept = {k: v for k, v in row.items() if k != "size" and not k.endswith("color")}
+        yield {"series": layer.legend} | kept
 
 
 def pick(what: str, name: str, choices: Sequence[str]) -> str:

@@ -39,7 +39,7 @@ def statistic_axis(run: Run, statistic: str) -> Axis:
 
 def titled_periods(run: Run, periods: Periods) -> dict[str, Period]:
     """Periods under titles that give their years. By default, short, medium and long term."""
-    periods = default_periods(run) if periods is None else periods
+    periods = default_periods(run.period()) if periods is None else periods
     given = periods if isinstance(periods, Mapping) else {"Years": periods}
     checked = {name: run.period(period) for name, period in given.items()}
     return {f"{name} {first}-{last}": (first, last) for name, (first, last) in checked.items()}

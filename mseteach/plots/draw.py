@@ -7,15 +7,14 @@ from inspect import Parameter, signature
 from typing import Any, Generic, ParamSpec
 
 import numpy as np
-from bokeh import models
-from bokeh.layouts import gridplot
 
+from mseteach.plots.blueprint import Part, to_bokeh
 from mseteach.plots.chart import Axis, Chart, Layer, Limits, Sheet
 
 Arguments = ParamSpec("Arguments")
 
 LEGEND_ROW_HEIGHT = 22
-_LEGEND_CHARACTERS = 110
+_PIXELS_PER_CHARACTER = 6.4
 _TEXT = "#222222"
 
 
@@ -24,14 +23,21 @@ def as_written(text: str) -> str:
     return text.replace("$$", "$\u200b$").replace("\\(", "\\\u200b(").replace("\\[", "\\\u200b[")
 
 
-def columns(layer: Layer, annotate: bool) -> dict[str, Any]:
+def columns(layer: Layer, chart: Chart, annotate: bool) -> dict[str, Any]:
     """A layer's data as lists or arrays. A hidden annotation has none."""
     if layer.annotation and not annotate:
         return {name: [] for name in layer.data}
-    return {
-        name: np.ascontiguousarray(values) if isinstance(values, np.ndarray) else list(values)
-        for name, values in layer.data.items()
-    }
+    if layer.at_top:
+        layer = replace(
+            layer, data={**layer.data, "y": [chart.limits("y")[1]] * len(layer.data["y"])}
+        )
+    return {name: _column(values) for name, values in layer.data.items()}
+
+
+def _column(values: Any) -> Any:
+    """An array of numbers, a list of text, or a list of arrays."""
+    array = np.ascontiguousarray(values)
+    return array.tolist() if array.dtype.kind == "U" else list(array) if array.ndim > 1 else array
 
 
 def legend_shape(sheet: Sheet) -> tuple[int, int]:
@@ -39,9 +45,10 @@ def legend_shape(sheet: Sheet) -> tuple[int, int]:
     entries = sheet.legend()
     if not entries:
         return 0, 1
+    room = sheet.width / _PIXELS_PER_CHARACTER - 8
     widths = [len(entry) + 7 for entry in entries]
     for across in range(len(widths), 0, -1):
-        if sum(max(widths[column::across]) for column in range(across)) <= _LEGEND_CHARACTERS:
+        if sum(max(widths[column::across]) for column in range(across)) <= room:
             break
     return -(-len(widths) // across), across
 
@@ -51,93 +58,128 @@ def legend_labels(sheet: Sheet) -> list[str]:
     return [as_written(entry) + "   " for entry in sheet.legend()]
 
 
-def draw(sheet: Sheet) -> Any:
-    """A Bokeh figure, or a grid of them. Parts are named so that a panel can update them."""
+def blueprint(sheet: Sheet) -> Part:
+    """A plot, or a grid of them. Parts are named so that a panel can update them."""
     plots = [_plot(chart, number, sheet) for number, chart in enumerate(sheet.charts)]
     rows, across = legend_shape(sheet)
     if len(plots) == 1:
+        only = plots[0].properties
+        only["toolbar"].properties["tools"].append(Part("SaveTool"))
+        only["toolbar_location"] = "right"
         if rows:
-            plots[0].add_layout(_legend(sheet, plots, across), "below")
-            plots[0].height += rows * LEGEND_ROW_HEIGHT
+            samples = [only["renderers"][position] for _, position in sheet.legend().values()]
+            only["below"].append(_legend(sheet, samples, across))
+            only["height"] += rows * LEGEND_ROW_HEIGHT
         return plots[0]
-    grid = gridplot(
-        plots, ncols=sheet.columns, toolbar_location="right", toolbar_options={"logo": None}
-    )
-    grid.update(sizing_mode="stretch_width", cols=["minmax(0, 1fr)"] * sheet.columns)
+    children: list[Any] = [(plot, *divmod(at, sheet.columns)) for at, plot in enumerate(plots)]
     if rows:
-        strip = _legend_strip(sheet, across, rows)
-        grid.children.append((strip, sheet.rows, 0, 1, sheet.columns))
-    return grid
+        children.append((_legend_strip(sheet, across, rows), sheet.rows, 0, 1, sheet.columns))
+    like_tools = zip(
+        *(plot.properties["toolbar"].properties["tools"] for plot in plots), strict=True
+    )
+    tools = [*(Part("ToolProxy", tools=list(tools)) for tools in like_tools), Part("SaveTool")]
+    return Part(
+        "GridPlot",
+        children=children,
+        cols=["minmax(0, 1fr)"] * sheet.columns,
+        sizing_mode="stretch_width",
+        toolbar=_toolbar(tools),
+        toolbar_location="right",
+    )
 
 
-def _plot(chart: Chart, number: int, sheet: Sheet) -> Any:
+def _toolbar(tools: list[Part]) -> Part:
+    return Part("Toolbar", tools=tools, logo=None, active_drag=None)
+
+
+def _range(start: float, end: float) -> Part:
+    return Part("Range1d", start=start, end=end)
+
+
+def _plot(chart: Chart, number: int, sheet: Sheet) -> Part:
     title = as_written(chart.title) if sheet.annotate else ""
-    plot = models.Plot(
+    x_axis = _axis(chart.x, sheet.width / sheet.columns - 40, _crowded(chart.x, sheet))
+    y_axis = _axis(chart.y, sheet.height - 55, crowded=False)
+    small = {
+        "text_font_size": "11px",
+        "text_font_style": "normal",
+        "text_color": _TEXT,
+        "standoff": 2,
+    }
+    grids = [
+        Part("Grid", dimension=dimension, axis=axis, grid_line_color="#9ecae1")
+        for dimension, axis in enumerate((x_axis, y_axis))
+    ]
+    return Part(
+        "Plot",
         name=f"chart {number}",
-        title=models.Title(text=title, text_font_size="13px", text_color=_TEXT, standoff=2),
-        x_range=models.Range1d(*chart.limits("x")),
-        y_range=models.Range1d(*chart.limits("y")),
+        title=Part("Title", text=title, text_font_size="13px", text_color=_TEXT, standoff=2),
+        above=[Part("Title", name=f"note {number}", text=chart.note, **small)]
+        if chart.note
+        else [],
+        below=[x_axis],
+        left=[y_axis],
+        center=grids if sheet.grid else [],
+        x_range=_range(*chart.limits("x")),
+        y_range=_range(*chart.limits("y")),
+        renderers=[
+            _renderer(layer, columns(layer, chart, sheet.annotate), f"layer {number} {position}")
+            for position, layer in enumerate(chart.layers)
+        ],
         height=sheet.height,
         sizing_mode="stretch_width",
         min_border_right=12,
-        toolbar=models.Toolbar(
-            logo=None,
-            tools=[models.BoxZoomTool(), models.ResetTool(), models.SaveTool()],
-            active_drag=None,
-        ),
+        toolbar=_toolbar([Part("BoxZoomTool"), Part("ResetTool")]),
+        toolbar_location=None,
     )
-    for dimension, (axis, place) in enumerate(((chart.x, "below"), (chart.y, "left"))):
-        drawn = _axis(axis, crowded=place == "below" and _crowded(axis, sheet.columns))
-        plot.add_layout(drawn, place)
-        if sheet.grid:
-            plot.add_layout(models.Grid(dimension=dimension, axis=drawn, grid_line_color="#9ecae1"))
-    for position, layer in enumerate(chart.layers):
-        _add(plot, layer, columns(layer, sheet.annotate), f"layer {number} {position}")
-    return plot
 
 
-def _add(plot: Any, layer: Layer, data: Mapping[str, Any], name: str | None = None) -> None:
-    glyph = getattr(models, layer.glyph)(**{key: {"field": key} for key in data}, **layer.style)
-    level = "underlay" if layer.glyph.endswith("Strip") else "glyph"
-    plot.add_glyph(models.ColumnDataSource(data=data, name=name), glyph, level=level)
+def _renderer(layer: Layer, data: dict[str, Any], name: str | None = None) -> Part:
+    return Part(
+        "GlyphRenderer",
+        data_source=Part("ColumnDataSource", data=data, name=name),
+        glyph=Part(layer.glyph, **{key: {"field": key} for key in data}, **layer.style),
+        level="underlay" if layer.glyph.endswith("Strip") else "glyph",
+    )
 
 
-def _crowded(axis: Axis, across: int) -> bool:
-    return bool(axis.names) and (max(map(len, axis.names)) + 2) * len(axis.names) * across > 90
+def _crowded(axis: Axis, sheet: Sheet) -> bool:
+    needed = (max(map(len, axis.names), default=0) + 2) * len(axis.names) * _PIXELS_PER_CHARACTER
+    return needed > sheet.width / sheet.columns - 70
 
 
-def _axis(axis: Axis, crowded: bool) -> Any:
-    drawn = models.LinearAxis(
-        axis_label=as_written(axis.label),
+def _axis(axis: Axis, length: float, crowded: bool) -> Part:
+    too_long = len(axis.label) * _PIXELS_PER_CHARACTER > length
+    ticks: dict[str, Any] = {
+        "ticker": Part("BasicTicker", desired_num_ticks=5),
+        "formatter": Part("BasicTickFormatter", power_limit_high=7),
+    }
+    if axis.names:
+        ticks = {
+            "ticker": Part("FixedTicker", ticks=list(range(len(axis.names)))),
+            "major_label_overrides": dict(enumerate(map(as_written, axis.names))),
+            "major_label_orientation": 0.8 if crowded else "horizontal",
+        }
+    return Part(
+        "LinearAxis",
+        axis_label=as_written(axis.label.replace(" (", "\n(", int(too_long))),
         axis_label_text_font_style="normal",
         axis_label_text_font_size="12px",
         axis_label_text_color=_TEXT,
         axis_label_standoff=3,
         minor_tick_line_color=None,
         visible=axis.visible,
+        **ticks,
     )
-    if axis.names:
-        drawn.ticker = models.FixedTicker(ticks=list(range(len(axis.names))))
-        drawn.major_label_overrides = dict(enumerate(map(as_written, axis.names)))
-        drawn.major_label_orientation = 0.6 if crowded else "horizontal"
-    else:
-        drawn.ticker.desired_num_ticks = 5
-        drawn.formatter.power_limit_high = 7
-    return drawn
 
 
-def _legend(sheet: Sheet, plots: list[Any], across: int) -> Any:
-    """The legend of a single chart, or of a strip that holds one layer for each entry."""
-    renderers = plots[0].renderers
-    entries = zip(legend_labels(sheet), sheet.legend().values(), strict=True)
+def _legend(sheet: Sheet, samples: list[Part], across: int) -> Part:
     items = [
-        models.LegendItem(
-            label={"value": text},
-            renderers=[renderers[position if len(sheet.charts) == 1 else entry]],
-        )
-        for entry, (text, (_, position)) in enumerate(entries)
+        Part("LegendItem", label={"value": text}, renderers=[sample])
+        for text, sample in zip(legend_labels(sheet), samples, strict=True)
     ]
-    return models.Legend(
+    return Part(
+        "Legend",
         name="legend",
         items=items,
         ncols=across,
@@ -153,23 +195,25 @@ def _legend(sheet: Sheet, plots: list[Any], across: int) -> Any:
     )
 
 
-def _legend_strip(sheet: Sheet, across: int, rows: int) -> Any:
+def _legend_strip(sheet: Sheet, across: int, rows: int) -> Part:
     """A blank plot whose legend serves the whole grid. Its sample glyphs lie out of view."""
-    strip = models.Plot(
+    layers = [sheet.charts[number].layers[position] for number, position in sheet.legend().values()]
+    samples = [
+        _renderer(layer, {name: _column(values[:1]) for name, values in layer.data.items()})
+        for layer in layers
+    ]
+    return Part(
+        "Plot",
+        renderers=samples,
+        center=[_legend(sheet, samples, across)],
         height=rows * LEGEND_ROW_HEIGHT + 8,
         sizing_mode="stretch_width",
-        x_range=models.Range1d(-2e9, -1e9),
-        y_range=models.Range1d(-2e9, -1e9),
+        x_range=_range(-2e9, -1e9),
+        y_range=_range(-2e9, -1e9),
         toolbar_location=None,
         outline_line_color=None,
         min_border=0,
-        align="center",
     )
-    for number, position in sheet.legend().values():
-        layer = sheet.charts[number].layers[position]
-        _add(strip, layer, {name: list(values[:1]) for name, values in layer.data.items()})
-    strip.add_layout(_legend(sheet, [strip], across))
-    return strip
 
 
 class Plot(Generic[Arguments]):
@@ -203,4 +247,4 @@ class Plot(Generic[Arguments]):
         return replace(sheet, annotate=annotate, grid=grid)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return draw(self.sheet(*arguments, **keywords))
+        return to_bokeh(blueprint(self.sheet(*arguments, **keywords)))

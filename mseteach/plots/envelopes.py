@@ -52,6 +52,7 @@ def envelope(
         raise InputError(f"traces is {shown(traces)}; it must be a whole number from 0 to 100.")
     quantities = [quantity] if isinstance(quantity, str) else list(quantity)
     listed, inner = named(runs), checked_quantiles(quantiles)
+    crowded = len(listed) * len(quantities) > 2
 
     def chart(name: str, run: Run, quantity: str) -> Chart:
         yearly = [
@@ -62,14 +63,16 @@ def envelope(
         drawn = [*envelope_layers(years, values, inner, traces), layers.upright([run.period()[0]])]
         if reference_points and (reference := layers.reference_level(run, quantity)):
             drawn.append(layers.level(reference[0], period, reference[1]))
+        note = ""
         if target is not None and quantity == "depletion":
             drawn += _outcome_layers(run, as_target(target))
-            name = f"{name}: {_outcome_words(run, as_target(target))}"
-        return Chart(name, year_axis, layers.quantity_axis(run, quantity), drawn)
+            note = _outcome_words(run, as_target(target))
+        return Chart(
+            name, year_axis, layers.quantity_axis(run, quantity, short=crowded), drawn, note
+        )
 
     charts = [chart(name, run, key) for name, run in listed.items() for key in quantities]
     across = len(quantities) if len(quantities) in (2, 3) else columns_for(len(charts))
-    across = min(across, 2) if target is not None else across
     sheet = Sheet(charts, across, height=320 if len(charts) <= across else 230)
     return sheet.on_shared_scales() if shared_scale else sheet
 
@@ -81,7 +84,7 @@ def envelope_layers(
     low, lower, median, upper, high = np.quantile(
         values, (0.05, quantiles[0], 0.5, quantiles[1], 0.95), axis=0
     )
-    percentiles = "Percentiles {:g} and {:g}".format(*(100 * q for q in quantiles))
+    percentiles = "Percentiles {:g}, {:g}".format(*(100 * q for q in quantiles))
     return [
         layers.band(years, low, high, SKY, "90% of replicates", alpha=0.35),
         layers.lines(years, [lower, upper], VERMILION, percentiles),
@@ -92,11 +95,10 @@ def envelope_layers(
 
 def _outcome_layers(run: Run, target: Target) -> list[Layer]:
     outcomes, year = target.outcomes(run), target.year_in(run)
-    depletion, certainty = f"{target.depletion:g}", f"{target.certainty:.0%}"
     marks = (
-        (year, target.depletion, "circle", f"Objective: {depletion} in year {year}"),
-        (year, outcomes["depAtYearProb"], "triangle", f"Depletion {certainty} sure then"),
-        (outcomes["yearAtDepProb"], target.depletion, "square", f"First year {certainty} sure"),
+        (year, target.depletion, "circle", "Objective"),
+        (year, outcomes["depAtYearProb"], "triangle", "Depletion achieved"),
+        (outcomes["yearAtDepProb"], target.depletion, "square", "Year achieved"),
     )
     return [
         layers.points([x], [y], PURPLE, legend, marker=marker, size=11)
@@ -107,4 +109,4 @@ def _outcome_layers(run: Run, target: Target) -> list[Layer]:
 def _outcome_words(run: Run, target: Target) -> str:
     year, probability, depletion = target.outcomes(run).values()
     when = "never" if np.isnan(year) else f"{year:g}"
-    return f"chance {probability:.2f}, depletion {depletion:.3f}, year {when}"
+    return f"chance {probability:.2f}; depletion {depletion:.3f}; year {when}"

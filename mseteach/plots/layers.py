@@ -1,6 +1,7 @@
 """The layers that plots are made of."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from mseteach.loop.run import Period, Run
 from mseteach.plots.chart import BLACK, BLUE, GREY, Axis, Layer
 from mseteach.stocks.base import Zones
 
+MSY_LEVELS = {"biomass": "b_msy", "catch": "msy", "tac": "msy", "fishing_mortality": "f_msy"}
 ZONE_COLOURS = {"Critical": "#f6d3de", "Cautious": "#fcf5c7", "Healthy": "#cfecdf"}
 
 
@@ -58,18 +60,16 @@ def labels(x: Any, y: Any, text: Sequence[str], annotation: bool = True, **style
     return Layer("Text", {"x": x, "y": y, "text": text}, look, guide=True, annotation=annotation)
 
 
-def zone_layers(b_msy: float, zones: Zones, side: str, far_edge: float) -> list[Layer]:
-    """The three zones along the x or y axis, each named at ``far_edge`` of the other axis."""
+def zone_layers(b_msy: float, zones: Zones) -> list[Layer]:
+    """The three zones along a biomass axis, each named at the top."""
     starts = [0.0, zones.limit_bound * b_msy, zones.upper_bound * b_msy]
     ends = [*starts[1:], 1000 * max(b_msy, starts[2])]
-    data = {f"{side}0": starts, f"{side}1": ends, "fill_color": list(ZONE_COLOURS.values())}
-    strips = Layer("VStrip" if side == "x" else "HStrip", data, {"line_color": None}, guide=True)
-    edge, names = [far_edge] * 3, list(ZONE_COLOURS)
-    style: dict[str, Any] = {"text_align": "right", "text_color": "#444444", "annotation": False}
-    if side == "x":
-        style |= {"angle": np.pi / 2, "text_baseline": "top", "x_offset": 2, "y_offset": 4}
-        return [strips, labels(starts, edge, names, **style)]
-    return [strips, labels(edge, starts, names, x_offset=-4, **style)]
+    data = {"x0": starts, "x1": ends, "fill_color": list(ZONE_COLOURS.values())}
+    names = labels(
+        starts, [0.0] * 3, list(ZONE_COLOURS), False, text_color="#444444", text_font_size="11px",
+        angle=np.pi / 2, text_align="right", text_baseline="top", y_offset=4,
+    )  # fmt: skip
+    return [Layer("VStrip", data, {"line_color": None}, guide=True), replace(names, at_top=True)]
 
 
 def quantity_axis(run: Run, quantity: str, short: bool = False) -> Axis:
@@ -91,7 +91,6 @@ def reference_level(run: Run, quantity: str) -> tuple[float, str] | None:
     """The MSY level of a quantity (the median over replicates), and its name."""
     if quantity == "depletion":
         return float(np.median(run.values("b_msy") / run.values("b0"))), "Level at MSY"
-    name = {"biomass": "b_msy", "catch": "msy", "tac": "msy", "fishing_mortality": "f_msy"}
-    if quantity not in name:
+    if quantity not in MSY_LEVELS:
         return None
-    return float(np.median(run.values(name[quantity]))), "Level at MSY"
+    return float(np.median(run.values(MSY_LEVELS[quantity]))), "Level at MSY"

@@ -81,9 +81,9 @@ def rule(rules: Rule | Procedure | Sequence[Rule | Procedure], stock: Stock) -> 
             layers.line(*rule_curve(shape, told, points.b0), colour(number), name, **style)
         )
         rate_labels.add(shape.rate_label)
-    top = 1.35 * max(points.f_msy, *(float(curve.data["y"][20:].max()) for curve in curves))
+    top = 1.4 * max(points.f_msy, *(float(curve.data["y"][20:].max()) for curve in curves))
     drawn = [
-        *layers.zone_layers(points.b_msy, stock.zones, "x", top),
+        *layers.zone_layers(points.b_msy, stock.zones),
         *curves,
         layers.points(
             [points.b_msy], [points.f_msy], "white", "Bmsy and Fmsy", size=12, line_width=2
@@ -94,7 +94,8 @@ def rule(rules: Rule | Procedure | Sequence[Rule | Procedure], stock: Stock) -> 
     return Sheet([Chart("Harvest control rule", x, y, drawn)])
 
 
-def _with_ages(stock: Stock) -> AgeStructuredStock:
+def with_ages(stock: Stock) -> AgeStructuredStock:
+    """The stock, if it has ages."""
     if not isinstance(stock, AgeStructuredStock):
         raise InputError(f"This plot needs a stock with ages, not a {type(stock).__name__}.")
     return stock
@@ -103,7 +104,7 @@ def _with_ages(stock: Stock) -> AgeStructuredStock:
 @Plot
 def life_history(stock: AgeStructuredStock) -> Sheet:
     """Length, weight, maturity, selectivity and unfished survival at age."""
-    table = _with_ages(stock).at_age()
+    table = with_ages(stock).at_age()
     ages, age_axis = table.index.to_numpy(), Axis("Age (years)")
     shares = [
         layers.line(ages, table.maturity.to_numpy(), BLUE, "Mature"),
@@ -123,7 +124,7 @@ def life_history(stock: AgeStructuredStock) -> Sheet:
 @Plot
 def reference_points(stock: AgeStructuredStock) -> Sheet:
     """Equilibrium curves, marked with each reference point that exists."""
-    curves, points = _with_ages(stock).equilibrium().reset_index(), stock.reference_points
+    curves, points = with_ages(stock).equilibrium().reset_index(), stock.reference_points
     markers = {"f_msy": "circle", "f_01": "triangle", "f_40": "square", "f_max": "diamond",
                "f_crash": "inverted_triangle"}  # fmt: skip
     rates = {name: rate for name in markers if (rate := getattr(points, name)) is not None}
@@ -141,7 +142,10 @@ def reference_points(stock: AgeStructuredStock) -> Sheet:
         drawn = [layers.line(curves[x].to_numpy(), curves[y].to_numpy())]
         for row, name in enumerate(rates):
             place, legend = ([marked[x][row]], [marked[y][row]]), points.spec(name).label
-            drawn.append(layers.points(*place, colour(row), legend, marker=markers[name], size=11))
+            size = (19, 13, 7, 13, 11)[list(markers).index(name)]  # the first three often overlap
+            drawn.append(
+                layers.points(*place, colour(row), legend, marker=markers[name], size=size)
+            )
         return Chart("", Axis(titles[x]), Axis(titles[y]), drawn)
 
     against_f = ("yield_per_recruit", "spawners_per_recruit", "catch", "biomass")

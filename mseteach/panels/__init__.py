@@ -1,0 +1,1 @@
+"""Notebook panels. They only wire widgets to functions that can also be called directly."""

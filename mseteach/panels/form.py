@@ -1,0 +1,146 @@
+"""Entry fields made from the declarations of settings."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from mseteach.errors import InputError, shown
+from mseteach.files.text import Numbers
+from mseteach.panels.parts import heading, styled
+from mseteach.settings import FieldSpec, Settings
+
+
+class Field(widgets.HBox):
+    """A labelled entry with its unit beside it, or else what is wrong with it."""
+
+    def __init__(self, spec: FieldSpec, label_width: int = 195, entry_width: int = 70) -> None:
+        self.spec, self.problem = spec, ""
+        look = {
+            "description": spec.label,
+            "tooltip": f"{spec.help} It must be {spec.allowed}.",
+            "style": {"description_width": f"{label_width}px" if label_width else "initial"},
+            "layout": {"width": f"{(label_width or 7 * len(spec.label)) + entry_width}px"},
+        }
+        if spec.choices:
+            look["layout"] = {"width": f"{label_width + 140}px"}
+            self.entry = widgets.Dropdown(options=spec.choices, **look)
+        else:
+            self.entry = widgets.Text(placeholder="auto" if spec.optional else "", **look)
+        self._note = widgets.HTML()
+        super().__init__([self.entry, self._note])
+        styled(self, "field")
+        self.write(spec.default)
+        self.mark("")
+
+    def write(self, value: Any) -> None:
+        """Show a value, with all its digits."""
+        self.entry.value = (
+            "" if value is None else str(value).removesuffix(".0" * (self.spec.type is float))
+        )
+
+    def read(self) -> Any:
+        """The entry as a number where it is one; otherwise as text, for the settings to refuse."""
+        text = self.entry.value.strip()
+        if self.spec.type is str:
+            return text
+        if not text and self.spec.optional:
+            return None
+        try:
+            value = Numbers([text]).read(text, "")
+        except InputError:
+            return text
+        return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+    def number(self) -> Any:
+        """The entry, checked against its own bounds. For fields that belong to no settings."""
+        value, bounds = self.read(), self.spec.bounds
+        usable = isinstance(value, int | (self.spec.type or float))
+        if usable and bounds.get("ge", value) <= value <= bounds.get("le", value):
+            self.mark("")
+            return value
+        self.mark(f"is {shown(value)}; it must be {self.spec.allowed}")
+        raise InputError(f"{self.spec.label} {self.problem}.")
+
+    def bound(self, lowest: float, highest: float) -> None:
+        """Change the range that `number` accepts."""
+        self.spec = replace(self.spec, bounds={"ge": lowest, "le": highest})
+
+    def mark(self, problem: str) -> None:
+        """Show what is wrong, or the unit if nothing is."""
+        self.problem = problem
+        (self.add_class if problem else self.remove_class)("mse-invalid")
+        kind, text = ("problem", f"This {problem}.") if problem else ("note", self.spec.unit)
+        self._note.value = f'<div class="mse-{kind}">{escape(text)}</div>'
+
+
+def number_field(
+    label: str, help: str, kind: type, default: Any, width: int = 0, **bounds: float
+) -> Field:
+    """A field for a panel's own use."""
+    spec = FieldSpec(label, label, help, "", "", default, bounds, (), kind, optional=False)
+    return Field(spec, label_width=width, entry_width=52)
+
+
+class Form:
+    """The fields of several classes of settings, and the settings that they spell."""
+
+    def __init__(self, changed: Callable[..., None]) -> None:
+        self.fields: dict[tuple[type[Settings], str], Field] = {}
+        self.writing = False
+        self._changed = changed
+
+    def add(self, part: type[Settings], names: str, title: str = "", **widths: int) -> list[Any]:
+        """Fields for the space-separated names, under a heading if there is a title."""
+        made = [Field(part.spec(name), **widths) for name in names.split()]
+        for field in made:
+            self.fields[part, field.spec.name] = field
+            field.entry.observe(self.changed, "value")
+        return [heading(title), *made] if title else list(made)
+
+    def changed(self, *_: Any) -> None:
+        """Report a change, unless the form is being filled in by code."""
+        if not self.writing:
+            self._changed()
+
+    def of(self, part: type[Settings]) -> dict[str, Field]:
+        """A class's fields by name."""
+        return {name: field for (owner, name), field in self.fields.items() if owner is part}
+
+    def enable(self, part: type[Settings], enabled: bool) -> None:
+        """Grey out, or bring back, a class's fields."""
+        for field in self.of(part).values():
+            field.entry.disabled = not enabled
+            if not enabled:
+                field.mark("")
+
+    def build(self, part: type[Settings], **values: Any) -> Any:
+        """Settings from the fields and ``values``; or None, with the faulty fields marked."""
+        fields = self.of(part)
+        given = {name: value for name, value in values.items() if value is not None}
+        built, problems = None, {}
+        try:
+            built = part(**{**given, **{name: field.read() for name, field in fields.items()}})
+        except InputError as error:
+            problems = error.fields
+        for name, field in fields.items():
+            field.mark(problems.get(name, ""))
+        return built
+
+    def require_valid(self) -> None:
+        """Raise an error that lists the marked fields, some of which may be on other tabs."""
+        if faults := [f"{f.spec.label} {f.problem}." for f in self.fields.values() if f.problem]:
+            raise InputError(" ".join(faults))
+
+    def write(self, parts: Iterable[Any]) -> None:
+        """Fill the fields from settings, as one change."""
+        self.writing = True
+        try:
+            for part in parts:
+                for name, field in self.of(type(part)).items():
+                    field.write(getattr(part, name))
+        finally:
+            self.writing = False
+        self._changed()

@@ -1,0 +1,114 @@
+"""What every panel has: a status line, a drawer, a canvas, and handlers that report errors."""
+
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from mseteach.errors import MseWarning, explain
+from mseteach.panels.canvas import Canvas
+from mseteach.panels.parts import close_all, row, styled
+from mseteach.panels.upload import Upload
+
+LOCK = threading.RLock()
+"""Widget callbacks, background runs and the project watcher run on different threads."""
+
+
+class Panel(widgets.VBox):
+    """A panel's frame. Widgets swallow exceptions, so all handlers go through `guard`."""
+
+    def __init__(self, plot_height: int) -> None:
+        super().__init__()
+        styled(self, "panel")
+        self.status = styled(widgets.HTML(), "status")
+        self.drawer = styled(widgets.VBox(layout={"display": "none"}), "drawer")
+        self.canvas = Canvas(self.guard, plot_height)
+        self._drawer_pages: list[Any] = []
+
+    def lay_out(self, buttons: list[Any], body: Any) -> None:
+        """Put the buttons, with Exit, above the drawer, the status line and the body."""
+        leave = self.button("Exit", self.exit, "Close this panel. Saved runs are kept.")
+        self.children = [row(*buttons, leave), self.drawer, self.status, body]
+
+    def say(self, text: str, problem: bool = False) -> None:
+        """Write on the status line."""
+        look = 'role="alert" class="mse-problem"' if problem else 'role="status"'
+        self.status.value = f"<div {look}>{escape(text)}</div>"
+
+    @contextmanager
+    def guard(self) -> Iterator[None]:
+        """Work one thread at a time, with errors and our warnings shown on the status line."""
+        with LOCK, warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", MseWarning)
+            try:
+                yield
+            except Exception as error:
+                self.say(explain(error), problem=True)
+            else:
+                if notes := [str(w.message) for w in caught if w.category is MseWarning]:
+                    self.say(" ".join(dict.fromkeys(notes)), problem=True)
+
+    def handler(self, action: Callable[[], object]) -> Callable[..., None]:
+        """A guarded callback that ignores its arguments."""
+
+        def handle(*_: Any) -> None:
+            with self.guard():
+                action()
+
+        return handle
+
+    def button(
+        self, label: str, action: Callable[[], object], help: str, main: bool = False
+    ) -> Any:
+        made = widgets.Button(description=label, tooltip=help, button_style="primary" * main)
+        made.on_click(self.handler(action))
+        return made
+
+    def watch(self, action: Callable[[], object], *controls: Any) -> None:
+        """Call ``action`` when any of the controls changes."""
+        for control in controls:
+            getattr(control, "entry", control).observe(self.handler(action), "value")
+
+    def upload(
+        self, label: str, accept: str, limit: int, take: Callable[[str, bytes], None]
+    ) -> Any:
+        def receive(name: str, content: bytes) -> None:
+            with self.guard():
+                take(name, content)
+
+        return Upload(
+            receive,
+            lambda text: self.say(text, True),
+            description=label,
+            accept=accept,
+            limit=limit,
+        )
+
+    def drawer_page(self, *children: Any, close: str = "Close") -> Any:
+        """Content for `open_drawer`, ending in a button that shuts it."""
+        page = row(*children, self.button(close, self.close_drawer, "Close this box."))
+        self._drawer_pages.append(page)
+        return page
+
+    def open_drawer(self, page: Any) -> None:
+        self.drawer.children, self.drawer.layout.display = [page], None
+
+    def close_drawer(self) -> None:
+        self.drawer.children, self.drawer.layout.display = [], "none"
+
+    def exit(self) -> None:
+        """Close the panel and free its widgets."""
+        parts, self.children = (
+            self.children,
+            [widgets.HTML("Closed. Run the cell again to reopen.")],
+        )
+        self.close_drawer()
+        for part in (*parts, *self._drawer_pages):
+            close_all(part)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: run this cell in JupyterLab to use it>"

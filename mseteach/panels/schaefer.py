@@ -1,0 +1,135 @@
+"""The simulation panel for the Schaefer model."""
+
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from mseteach import limits, plots
+from mseteach.estimate.schaefer_fit import fit_schaefer
+from mseteach.estimate.smoothers import MovingAverage
+from mseteach.examples import redfish
+from mseteach.files.catch_table import read_catch_data
+from mseteach.files.project import Project
+from mseteach.files.script import call_code, code_for, script
+from mseteach.files.text import FilePath, Source
+from mseteach.loop.procedure import Procedure, Setup
+from mseteach.observe.survey import Survey
+from mseteach.panels.parts import checkbox, heading, row, table_html
+from mseteach.panels.setup_panel import Choice, SetupPanel
+from mseteach.rules.harvest import ConstantCatch, FixedRate, Ramp
+from mseteach.rules.implementation import Implementation
+from mseteach.settings import Settings
+from mseteach.stocks.base import Zones
+from mseteach.stocks.catch_data import CatchData
+from mseteach.stocks.schaefer import SchaeferStock
+
+_RULES: dict[str, type[Settings]] = {
+    "Ramp": Ramp,
+    "Fixed rate": FixedRate,
+    "Constant catch": ConstantCatch,
+}
+
+
+class SchaeferPanel(SetupPanel):
+    """The panel of `gui_schaefer`."""
+
+    def __init__(self, project: FilePath | Project) -> None:
+        views = {
+            "Fit": lambda setup: plots.fit.sheet(self.fit_in(setup.stock.unit)),
+            "Harvest Control Rule": lambda setup: plots.rule.sheet(setup.procedure, setup.stock),
+        }
+        super().__init__(project, SchaeferStock, views)
+        self.rule = Choice(self, "Rule", _RULES)
+        self._rule_fields = {part: widgets.VBox(self.all_fields(part)) for part in _RULES.values()}
+        self._fit_table = widgets.HTML()
+        self._draws = checkbox(
+            "Each replicate draws its own K and r", True, "From the fit's covariance."
+        )
+        self.watch(self.update, self._draws)
+        self.assemble([], self._pages())
+        with self.guard():
+            self.use_data("Redfish", redfish())
+
+    def _pages(self) -> dict[str, list[Any]]:
+        sources = row(
+            self.button(
+                "Use redfish", lambda: self.use_data("Redfish", redfish()), "The tutorial's data."
+            ),
+            self.upload(
+                "Upload a table", ".csv,.txt,.tsv,.xlsx", limits.TEXT_BYTES, self._take_upload
+            ),
+        )
+        return {
+            "Data and fit": [
+                widgets.HTML("Your table needs the columns year, catch and index."),
+                sources,
+                self._fit_table,
+                *self.form.add(SchaeferStock, "projection_years process_sd", "Operating Model"),
+                *self.form.add(SchaeferStock, "unit", entry_width=140),
+                self._draws,
+            ],
+            "Procedure": [
+                heading("Harvest Control Rule"),
+                self.rule.control,
+                *self._rule_fields.values(),
+                *self.estimator_fields(),
+                *self.form.add(Procedure, "lag interval max_change", "Timing"),
+                *self.all_fields(Implementation, "Implementation Error"),
+            ],
+            "Survey, zones": [
+                *self.form.add(Survey, "every stations", "Survey Data"),
+                *self.all_fields(Zones, "Zone Multipliers"),
+            ],
+        }
+
+    def use_data(self, name: str, data: CatchData) -> None:
+        """Fit the data, and scale the rules to them. Data that cannot be fitted change nothing."""
+        self.fit = fit_schaefer(data)
+        table = self.fit.table().drop(columns="standard_error").set_axis(["K", "r", "Survey error"])
+        self._fit_table.value = (
+            f"<b>{escape(name)}, {data.years[0]}-{data.years[-1]}</b>"
+            + table_html(["", "Estimate", "95% from", "to"], table.itertuples())
+        )
+        largest = max(value or 0 for value in data.index)
+        ramp = Ramp(limit=_rounded(0.2 * largest), upper=_rounded(0.5 * largest))
+        constant = ConstantCatch(tac=_rounded(self.fit.reference_points.msy / 2))
+        self.estimator.choose(MovingAverage())
+        self.form.write([self.fit.stock(), Procedure(rule=ramp, lag=0, name="MP1"), ramp, constant])
+
+    def fit_in(self, unit: str) -> Any:
+        """The fit, with its data labelled in a unit."""
+        return type(self.fit)(**{**vars(self.fit), "data": self.fit.data.replace(unit=unit)})
+
+    def _take_upload(self, name: str, content: bytes) -> None:
+        self.use_data(name, read_catch_data(Source(name, content)))
+
+    def build(self) -> Setup | None:
+        build, fitted = self.form.build, dict(self.fit.stock())
+        for part, box in self._rule_fields.items():
+            box.layout.display = None if part is self.rule.control.value else "none"
+        covariance = fitted["covariance"] if self._draws.value else None
+        stock = build(SchaeferStock, **fitted | {"zones": build(Zones), "covariance": covariance})
+        procedure = build(
+            Procedure,
+            survey=build(Survey),
+            estimator=self.estimator.build(),
+            rule=self.rule.build(),
+            implementation=build(Implementation),
+        )
+        return build(Setup, stock=stock, procedure=procedure)
+
+    def code(self, setup: Setup) -> str:
+        data, fitted = self.fit.data, dict(self.fit.stock())
+        data_code = "mse.redfish()" if data == redfish() else code_for(data)
+        changes = {name: value for name, value in setup.stock if value != fitted[name]}
+        return script(setup, call_code(f"mse.fit_schaefer({data_code}).stock", changes))
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.4g}")
+
+
+def gui_schaefer(project: FilePath | Project = "schaefer-project") -> SchaeferPanel:
+    """A panel that fits the Schaefer model to the redfish or your table, and runs rules on it."""
+    return SchaeferPanel(project)
