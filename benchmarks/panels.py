@@ -71,19 +71,27 @@ def mser_panels(book: lab.Notebook, baseline: float) -> None:
     report("Run and save, 100 replicates", times, baseline)
 
 
+def explorer(book: lab.Notebook, baseline: float) -> None:
+    panel = Panel(book, 1)
+    slider = panel.root.get_by_role("slider").first
+    key = "element.dispatchEvent(new KeyboardEvent('keydown', {key: 'ArrowRight'}))"
+    times = [milliseconds(slider, panel.canvas, key) for _ in range(30)]
+    report("Explorer slider, 200 replicates", times, baseline)
+
+
 def main() -> None:
     with TemporaryDirectory() as folder, lab.browser() as chromium:
         server = lab.Server(folder)
         try:
-            book = lab.Notebook(
-                server, chromium, "panels.ipynb", [FOUR_RUNS, BASELINE, 'mse.gui("p")']
-            )
+            cells = [FOUR_RUNS, BASELINE, 'mse.gui("p")', "mse.gui_explore()"]
+            book = lab.Notebook(server, chromium, "panels.ipynb", cells)
             book.run_all()
             Panel(book)
             ping = book.page.get_by_role("button", name="ping")
             baseline = median(milliseconds(ping, ping) for _ in range(20))
             print(f"Baseline: {baseline:.0f} ms")
             mser_panels(book, baseline)
+            explorer(book, baseline)
         finally:
             server.stop()
 

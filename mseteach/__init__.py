@@ -11,6 +11,9 @@ from difflib import get_close_matches
 from importlib import import_module
 from typing import Any
 
+from mseteach.deciding.game import Game, Walkthrough
+from mseteach.deciding.grid import robustness
+from mseteach.deciding.tuning import tune
 from mseteach.errors import InputError, MseWarning, StageError
 from mseteach.estimate.schaefer_fit import fit_schaefer
 from mseteach.estimate.smoothers import KalmanFilter, MovingAverage
@@ -40,6 +43,7 @@ __all__ = [
     "ConstantCatch",
     "DFORule",
     "FixedRate",
+    "Game",
     "Implementation",
     "InputError",
     "KalmanFilter",
@@ -56,11 +60,14 @@ __all__ = [
     "Setup",
     "StageError",
     "Survey",
+    "Walkthrough",
     "Zones",
     "__version__",
     "compare",
     "fit_schaefer",
     "gui",
+    "gui_explore",
+    "gui_game",
     "gui_perf",
     "gui_schaefer",
     "gui_sim",
@@ -72,17 +79,23 @@ __all__ = [
     "read_par",
     "redfish",
     "replicate_statistics",
+    "robustness",
     "scorecard",
     "simulate",
     "statistics",
     "summary",
+    "tune",
     "write_par",
+    "write_report",
     "write_workbook",
 ]
 
 # These need Bokeh or ipywidgets, which are slow to import, so they load on first use.
 _LAZY = {
     "plots": "mseteach.plots",
+    "write_report": "mseteach.report",
+    "gui_explore": "mseteach.panels.explorer",
+    "gui_game": "mseteach.panels.game",
     "gui": "mseteach.panels.together",
     "gui_sim": "mseteach.panels.simulation",
     "gui_schaefer": "mseteach.panels.schaefer",

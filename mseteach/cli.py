@@ -56,6 +56,12 @@ def _stats(options: argparse.Namespace) -> None:
     sys.stdout.write(found.csv())
 
 
+def _report(options: argparse.Namespace) -> None:
+    from mseteach.report import write_report
+
+    _say(f"Wrote {write_report(options.project, options.output, target=options.objective)}")
+
+
 def _refpoints(options: argparse.Namespace) -> None:
     stock: Any = read_par(options.file).stock
     points = stock.reference_points.model_dump(exclude={"natural_mortality"})
@@ -106,11 +112,15 @@ def _parser() -> argparse.ArgumentParser:
     add = command(_stats, "Print a project's performance statistics as CSV.", project=True)
     add("--period", action="append", type=_numbers("50-100", "[-–:]", int, int),
         metavar="FIRST-LAST", help="may be repeated; default: short, medium and long term")  # fmt: skip
-    add("--objective", type=_numbers("0.31,63,0.9", ",", float, int, float),
-        metavar="DEPLETION,YEAR,CERTAINTY")  # fmt: skip
+    objective = _numbers("0.31,63,0.9", ",", float, int, float)
+    add("--objective", type=objective, metavar="DEPLETION,YEAR,CERTAINTY")
     add("--quantiles", type=_numbers("0.1,0.9", ",", float, float), default=QUANTILES,
         metavar="LOWER,UPPER")  # fmt: skip
     add("--excel", metavar="FILE", help="also write the workbook")
+
+    add = command(_report, "Write a project's report as one self-contained page.", project=True)
+    add("--output", required=True, metavar="FILE.html")
+    add("--objective", type=objective, metavar="DEPLETION,YEAR,CERTAINTY", help="score this too")
 
     add = command(_refpoints, "Print the reference points of a .par file as JSON.")
     add("file", metavar="FILE.par")

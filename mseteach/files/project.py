@@ -53,6 +53,12 @@ class Project:
             entries[0] = replace(entries[0], selected=True)
         return entries
 
+    def require_entries(self) -> list[Entry]:
+        """The entries, of which there must be some."""
+        if entries := self.entries():
+            return entries
+        raise InputError(f"The project {self.folder} has no simulations yet. Run one first.")
+
     def tracker(self) -> "pd.DataFrame":
         """The tracker as a table, with mseR's column names."""
         import pandas as pd

@@ -82,6 +82,11 @@ def _checksum(settings: str, arrays: dict[str, Array]) -> str:
     return f"{total:08x}"
 
 
+def same_settings(one: Setup, other: Setup) -> bool:
+    """Whether two set-ups agree, taking a function to be the same if its name and text are."""
+    return bool(to_plain(one) == to_plain(other))
+
+
 def fingerprint(run: Run) -> str:
     """A short text that two runs share if their settings and numbers are the same."""
     return _checksum(json.dumps(to_plain(run.setup)), run.arrays)

@@ -8,7 +8,6 @@ from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mseteach.errors import InputError
 from mseteach.files.atomic import write_whole
 from mseteach.files.project import Project
 from mseteach.files.text import FilePath, as_text_cell
@@ -45,9 +44,9 @@ class ProjectStatistics:
         import pandas as pd
 
         project = Project(project)
-        self._runs: dict[Entry, Run] = {entry: project.open(entry) for entry in project.entries()}
-        if not self._runs:
-            raise InputError(f"The project {project.folder} has no simulations yet. Run one first.")
+        self._runs: dict[Entry, Run] = {
+            entry: project.open(entry) for entry in project.require_entries()
+        }
         first = next(iter(self._runs.values()))
         if not isinstance(periods, Mapping):
             periods = {"{}-{}".format(*first.period(period)): period for period in periods or ()}
@@ -96,7 +95,7 @@ class ProjectStatistics:
         )
 
     def _simulation_parameters(self) -> list[Sequence[Any]]:
-        columns = [_parameters(run) for run in self._runs.values()]
+        columns = [parameters(run) for run in self._runs.values()]
         names = dict.fromkeys(name for column in columns for name in column)
         header = ["parameter", *(entry.id for entry in self._runs)]
         return [header, *([name, *(column.get(name) for column in columns)] for name in names)]
@@ -113,14 +112,18 @@ class ProjectStatistics:
         return rows
 
 
-def _parameters(run: Run) -> dict[str, Any]:
-    """Every setting, under its .par key where it has one."""
+def parameters(run: Run, in_words: bool = False) -> dict[str, Any]:
+    """Every setting and reference point, under its label, or its .par key where it has one."""
     found = {}
     for path, spec, value in (*run.setup.walk(), *run.stock.reference_points.walk()):
+        told = "Told " * path.startswith("procedure.reference.")
+        name = (
+            f"{told}{spec.label} ({spec.name})" if in_words else path if told else spec.par or path
+        )
         if callable(value):
-            found[path] = name_of(value)
+            found[name] = name_of(value)
         elif not isinstance(value, Settings) and value != ():
-            found[path if path.startswith("procedure.reference.") else spec.par or path] = value
+            found[name] = value
     return found
 
 

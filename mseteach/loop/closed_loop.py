@@ -62,7 +62,7 @@ class ClosedLoop:
         self._fallback = np.zeros(shape, dtype=np.int8)
         self.year = self._managed_years[0]
         self.estimate = np.full(streams.count, np.nan)
-        self.tac = self._population.series["catch"][self._row - 1].copy()
+        self.tac = self.last_catch.copy()
 
     @property
     def finished(self) -> bool:
@@ -73,6 +73,11 @@ class ClosedLoop:
     def is_decision_year(self) -> bool:
         """Whether a new TAC is set this year."""
         return (self.year - self._managed_years[0]) % self.procedure.interval == 0
+
+    @property
+    def last_catch(self) -> Array:
+        """The catch taken in the year before the current one."""
+        return read_only(self._population.series["catch"][self._row - 1])
 
     @property
     def _row(self) -> int:
@@ -95,11 +100,10 @@ class ClosedLoop:
         )
 
     def _fishery(self) -> Fishery:
-        truth = self._population.series
         return Fishery(
             year=self.year,
-            biomass=read_only(truth["biomass"][self._row]),
-            last_catch=read_only(truth["catch"][self._row - 1]),
+            biomass=read_only(self._population.series["biomass"][self._row]),
+            last_catch=self.last_catch,
             noise=self._noise[self.year - self._managed_years[0]],
         )
 

@@ -16,7 +16,7 @@ function build(value, parts = []) {
 
 async function painted(view) {
   await view.ready;
-  await Promise.all(view.child_views.map(painted));
+  await Promise.all((view.child_views ?? []).map(painted));
 }
 
 async function embed(root, place) {

@@ -23,8 +23,10 @@ from mseteach.panels.parts import (
     tabs,
 )
 from mseteach.panels.project_panel import ProjectPanel
+from mseteach.performance.objectives import standard_objectives, target_objective
 from mseteach.performance.statistics import Target, default_periods
 from mseteach.plots.chart import Sheet
+from mseteach.report import report_html
 from mseteach.stocks.base import Zones
 
 _ENVELOPES = {
@@ -40,6 +42,7 @@ _BARS = {
     "Barplots: all statistics": ["average_depletion", "average_catch", "aav"],
 }
 _STRATEGY, _BOXES, _ALL_PERIODS = "F against SSB", "Depletion boxplots", "All periods"
+_DECISIONS = ("Trade-off", "Kobe", "Quilt", "Spider", "Risk by year")
 _PERIODS = ("Short-term", "Medium-term", "Long-term")
 _AXES = {"depletion": "Depletion", "catch": "Catch", "fishing_mortality": "F", "biomass": "SSB"}
 
@@ -75,7 +78,7 @@ class PerformancePanel(ProjectPanel):
     def __init__(self, project: FilePath | Project) -> None:
         super().__init__(project, plot_height=500)
         self.form = Form(self.handler(self.refresh))
-        self.plot = dropdown("Plot", [*_ENVELOPES, *_BARS, _STRATEGY, _BOXES], 290)
+        self.plot = dropdown("Plot", [*_ENVELOPES, *_BARS, _STRATEGY, _BOXES, *_DECISIONS], 290)
         self.period = dropdown("Period", [*_PERIODS, _ALL_PERIODS], 290)
         self.period.value = _PERIODS[-1]
         self.periods = {name: Span(name, "A managed year.", int, (1, 2)) for name in _PERIODS}
@@ -135,14 +138,13 @@ class PerformancePanel(ProjectPanel):
             row(*self.options.values()),
             tabs(pages),
         ]
-        self.lay_out(self.buttons(), beside(controls, [self.canvas], 305))
-
-    def buttons(self) -> list[Any]:
-        return [
+        buttons = [
             self.button(
                 "Tables", self.tables, "Show all statistics and download the workbook.", True
-            )
+            ),
+            self.button("Report", self.report, "Download one page about the selected runs."),
         ]
+        self.lay_out(buttons, beside(controls, [self.canvas], 305))
 
     def project_changed(self) -> None:
         self.form.writing = True
@@ -270,6 +272,9 @@ class PerformancePanel(ProjectPanel):
             return plots.envelope.sheet(
                 runs, _ENVELOPES[plot], quantiles=quantiles, traces=traces, **look
             )
+        if plot in _DECISIONS:
+            del look["reference_points"]
+            return _decision_sheet(plot, runs, target, look)
         if plot in _BARS:
             return plots.bars.sheet(runs, _BARS[plot], periods, quantiles=quantiles, **look)
         if self.period.value != _ALL_PERIODS:
@@ -277,6 +282,13 @@ class PerformancePanel(ProjectPanel):
         if plot == _STRATEGY:
             return plots.strategy.sheet(runs, periods, zones=zones, **look)
         return plots.depletion_boxes.sheet(runs, periods, quantiles=quantiles, zones=zones, **look)
+
+    def report(self) -> None:
+        """Download the report on the selected runs, with the objective in its scorecard."""
+        if not self.entries:
+            raise InputError(self.no_runs)
+        page = report_html(self.selected_runs(), target=self.choices()["target"])
+        self.canvas.download("report.html", page.encode())
 
     def tables(self) -> None:
         """Show the statistics of every run, selected or not, and download the workbook."""
@@ -288,6 +300,16 @@ class PerformancePanel(ProjectPanel):
         self._table.value = table_html(header, table.iloc[:, 7:].T.itertuples())
         self.open_drawer(self._table_page)
         self.canvas.download("mseRStatistics.xlsx", found.workbook())
+
+
+def _decision_sheet(plot: str, runs: dict[str, Run], target: Target, look: dict[str, Any]) -> Sheet:
+    aim = target_objective(target, next(iter(runs.values())))
+    if plot in ("Quilt", "Spider"):
+        draw = plots.quilt if plot == "Quilt" else plots.spider
+        return draw.sheet(runs, [aim, *standard_objectives()], **look)
+    if plot == "Risk by year":
+        return plots.risk.sheet(runs, aim.replace(period=None), **look)
+    return (plots.kobe if plot == "Kobe" else plots.tradeoff).sheet(runs, **look)
 
 
 def _outcomes_explained(target: Target) -> str:

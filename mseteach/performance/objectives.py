@@ -9,7 +9,7 @@ import numpy as np
 from mseteach.arrays import Array
 from mseteach.loop.run import Period, Run
 from mseteach.performance.intervals import mean_interval, share_interval
-from mseteach.performance.statistics import catch_changes, replicate_values
+from mseteach.performance.statistics import Target, catch_changes, replicate_values
 from mseteach.settings import Settings, setting
 
 Quantity = Literal[
@@ -142,14 +142,16 @@ class Objective(Goal):
         verdict = MET if low >= self.certainty else NOT_MET if high < self.certainty else TOO_CLOSE
         return Score(float(shares.mean()), low, high, verdict)
 
-    def __str__(self) -> str:
-        quantity, years = self._words()
+    def threshold_words(self) -> str:
+        """Such as "biomass ≥ 0.5 Bmsy"."""
         sign, threshold = ("<", self.below) if self.above is None else ("≥", self.above)
-        level = f"{threshold:g} {_REFERENCE_WORDS.get(self.of, '')}".strip()
-        level = level.removeprefix("1 ")
+        level = f"{threshold:g} {_REFERENCE_WORDS.get(self.of, '')}".strip().removeprefix("1 ")
+        return f"{self._words()[0]} {sign} {level}"
+
+    def __str__(self) -> str:
         single = isinstance(self.period, int) or self.quantity in _WHOLE_PERIOD
-        when = "in" if single else _RISK_WORDS[self.risk]
-        return f"{quantity} {sign} {level} {when} {years}, with {100 * self.certainty:g}% certainty"
+        when = f"{'in' if single else _RISK_WORDS[self.risk]} {self._words()[1]}"
+        return f"{self.threshold_words()} {when}, with {100 * self.certainty:g}% certainty"
 
 
 class Maximise(Goal):
@@ -174,6 +176,15 @@ class Maximise(Goal):
 
 
 Goals = Goal | list[Any] | tuple[Goal, ...]
+
+
+def target_objective(target: Target, run: Run) -> Objective:
+    """mseR's depletion, year and certainty as an objective."""
+    certainty, year = min(target.certainty, 0.9999), target.year_in(run)
+    name = f"Depletion {target.depletion:g} in {year}"
+    return Objective(
+        quantity="depletion", above=target.depletion, period=year, certainty=certainty, name=name
+    )
 
 
 def standard_objectives(period: Period | None = None) -> list[Goal]:

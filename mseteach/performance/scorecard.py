@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mseteach.arrays import Array
 from mseteach.errors import InputError, shown
 from mseteach.loop.run import Run, Runs, named
 from mseteach.performance.intervals import mean_interval
@@ -66,12 +67,18 @@ class Scorecard:
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
+        return self.html()
+
+    def html(self, compact: bool = False) -> str:
+        """The scorecard as a table. A compact one gives each objective's wording on hover."""
         cell = 'style="text-align:left;padding:2px 8px;line-height:1.3"'
         rows = ["".join(f"<th {cell}>{escape(name)}</th>" for name in ("Objective", *self.scores))]
         for goal in self.objectives:
-            detail = f"<br><small>{escape(str(goal))}</small>" if goal.name else ""
+            detail = f"<br><small>{escape(str(goal))}</small>" if goal.name and not compact else ""
             cells = "".join(_cell(row[goal.label]) for row in self.scores.values())
-            rows.append(f"<td {cell}>{escape(goal.label)}{detail}</td>{cells}")
+            rows.append(
+                f'<td {cell} title="{escape(str(goal))}">{escape(goal.label)}{detail}</td>{cells}'
+            )
         body = "".join(f"<tr>{row}</tr>" for row in rows)
         return (
             f'<table class="mse-scorecard" style="table-layout:auto;margin:0">{body}</table>'
@@ -98,7 +105,7 @@ def _cell(score: Score) -> str:
     mark, colour = _MARKS.get(score.verdict, ("", "#eeeeee"))
     return (
         f'<td style="text-align:left;padding:2px 8px;line-height:1.3;color:#111;background:{colour};'
-        f'border:1px solid white"><b>{_value(score)}</b> {mark} {score.verdict}<br>'
+        f'border:1px solid white;white-space:nowrap"><b>{_value(score)}</b> {mark} {score.verdict}<br>'
         f"<small>({_range(score)})</small></td>"
     )
 
@@ -117,6 +124,16 @@ def scorecard(runs: Runs, objectives: Goals | None = None) -> Scorecard:
         name: {goal.label: goal.score(run) for goal in goals} for name, run in named(runs).items()
     }
     return Scorecard(scores, goals)
+
+
+def non_dominated(scores: Array) -> Array:
+    """Which rows no other row matches on every column and beats on one. Higher is better.
+
+    >>> non_dominated(np.array([[1, 3], [2, 2], [1, 2]])).tolist()
+    [True, True, False]
+    """
+    gaps = scores[:, None] - scores[None]
+    return ((gaps >= 0).all(axis=2) & (gaps > 0).any(axis=2)).sum(axis=0) == 0
 
 
 def compare(first: Run, second: Run, objectives: Goals | None = None) -> "pd.DataFrame":

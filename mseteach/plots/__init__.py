@@ -1,5 +1,7 @@
 """Plots: functions from results to Bokeh figures. A figure that ends a notebook cell is drawn."""
 
+from mseteach.plots.comparisons import medians
+from mseteach.plots.decisions import kobe, quilt, risk, spider, tradeoff
 from mseteach.plots.display import show_figures_in_notebook
 from mseteach.plots.distributions import bars, box
 from mseteach.plots.envelopes import envelope
@@ -22,15 +24,21 @@ __all__ = [
     "envelope",
     "fit",
     "harvest",
+    "kobe",
     "life_history",
+    "medians",
     "numbers_at_age",
+    "quilt",
     "reference_points",
+    "risk",
     "rule",
     "series",
+    "spider",
     "stock_recruitment",
     "strategy",
     "survey_scatter",
     "surveys",
+    "tradeoff",
 ]
 
 show_figures_in_notebook()

@@ -141,7 +141,7 @@ class Sheet:
         entries: dict[str, tuple[int, int]] = {}
         for number, chart in enumerate(self.charts):
             for position, layer in enumerate(chart.layers):
-                if layer.legend and self.annotate:
+                if layer.legend and self.annotate and len(next(iter(layer.data.values()))):
                     entries.setdefault(layer.legend, (number, position))
         return entries
 

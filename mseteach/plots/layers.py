@@ -22,7 +22,7 @@ def line(x: Any, y: Any, colour: str = BLACK, legend: str = "", **style: Any) ->
 def lines(x: Any, rows: Any, colour: str = GREY, legend: str = "", **style: Any) -> Layer:
     """One thin line for each row."""
     data = {"xs": [np.asarray(x)] * len(rows), "ys": list(rows)}
-    return Layer("MultiLine", data, {"line_color": colour, **style}, legend if len(rows) else "")
+    return Layer("MultiLine", data, {"line_color": colour, **style}, legend)
 
 
 def points(x: Any, y: Any, colour: str = BLUE, legend: str = "", **style: Any) -> Layer:
@@ -55,7 +55,7 @@ def upright(x: Sequence[float], dash: str = "dotted") -> Layer:
     return Layer("VSpan", {"x": x}, {"line_color": GREY, "line_dash": dash}, guide=True)
 
 
-def labels(x: Any, y: Any, text: Sequence[str], annotation: bool = True, **style: Any) -> Layer:
+def labels(x: Any, y: Any, text: Any, annotation: bool = True, **style: Any) -> Layer:
     look = {"text_font_size": "12px", "text_color": BLACK, **style}
     return Layer("Text", {"x": x, "y": y, "text": text}, look, guide=True, annotation=annotation)
 

@@ -10,6 +10,14 @@ for name in ("MP1", "MP2", "MP3", "MP4"):
     setup = mse.mser_example(name)
     mse.Project("p").add(mse.simulate(setup.stock, setup.procedure))"""
 
+# The controls and labels that are cut off.
+SPILLS = """root =>
+    [...root.querySelectorAll('label, button, .lm-TabBar-tabLabel, input, select, .mse-plot')]
+    .filter(e => e.offsetParent && (
+        e.getBoundingClientRect().right > root.getBoundingClientRect().right + 1
+        || (!e.matches('input') && e.scrollWidth > e.clientWidth + 1)))
+    .map(e => e.textContent || e.outerHTML)"""
+
 
 class Panel:
     """The nth visible panel of a notebook."""

@@ -7,18 +7,12 @@ import pytest
 from playwright.sync_api import expect
 
 import mseteach as mse
-from tests.browser.panels import FOUR_RUNS, Panel
+from tests.browser.panels import FOUR_RUNS, SPILLS, Panel
 
 COUNT_WIDGETS = "len(__import__('ipywidgets').widgets.widget._instances)"
 COUNT_MODELS = (
     "[Bokeh.documents.length, Bokeh.documents.reduce((n, d) => n + d._all_models.size, 0)]"
 )
-SPILLS = """root =>
-    [...root.querySelectorAll('label, button, .lm-TabBar-tabLabel, input, select, .mse-plot')]
-    .filter(e => e.offsetParent && (
-        e.getBoundingClientRect().right > root.getBoundingClientRect().right + 1
-        || (!e.matches('input') && e.scrollWidth > e.clientWidth + 1)))
-    .map(e => e.textContent || e.outerHTML)"""
 
 
 def show(book, tab):
@@ -72,6 +66,8 @@ def test_the_guides_exercise_by_mouse_then_a_reload(notebook):
         expected.to_numpy(), nan_ok=True
     )
     assert plotted.y[:100].tolist() == pytest.approx(runs["S1MP2"].biomass.sel(replicate=48).values)
+
+    assert b"Depletion 0.31 in 63" in perf.download("Report")
 
     book.save_and_reload()
     assert book.path.stat().st_size < 4_000_000

@@ -1,0 +1,1 @@
+"""Tools for choosing a procedure. Each drives the one closed loop."""

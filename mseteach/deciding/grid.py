@@ -1,0 +1,153 @@
+"""Every procedure under every scenario."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Literal, Self
+
+from mseteach.errors import InputError, MseWarning, shown, unknown
+from mseteach.files.project import Project
+from mseteach.files.results import same_settings
+from mseteach.files.text import FilePath
+from mseteach.loop.procedure import Procedure, Setup
+from mseteach.loop.run import Run
+from mseteach.loop.simulate import run_setup
+from mseteach.performance.objectives import Goal
+from mseteach.performance.scorecard import goal_list
+from mseteach.progress import Progress, reporter
+from mseteach.stocks.base import Stock
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Grid(Mapping[str, Run]):
+    """The finished runs of `robustness`, under names like "Low steepness: MP1".
+
+    It can be given to any function that takes runs.
+    """
+
+    def __init__(self, setups: Sequence[Setup], project: FilePath | Project | None = None) -> None:
+        self._setups = {f"{s.stock.name}: {s.procedure.name}": s for s in setups}
+        if len(self._setups) < len(setups):
+            raise InputError(
+                "Give each procedure, and each scenario, a name of its own (name=...)."
+            )
+        for setup in setups:
+            setup.procedure.require_data(setup.stock)
+        self._project = None if project is None else Project(project)
+        self._runs: dict[str, Run] = {}
+
+    def __getitem__(self, name: str) -> Run:
+        return self._runs[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in self._setups if name in self._runs)
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    @property
+    def unfinished(self) -> list[str]:
+        """The cells that have not been run."""
+        return [name for name in self._setups if name not in self._runs]
+
+    def resume(self, *, workers: int = 1, progress: Progress = True) -> Self:
+        """Run the unfinished cells. An interrupt stops it, and keeps those that are done."""
+        self._take_from_project()
+        try:
+            with reporter(progress, "Grid") as report:
+                for name in self.unfinished:
+                    run = run_setup(
+                        self._setups[name],
+                        workers=workers,
+                        progress=lambda part: report((len(self) + part) / len(self._setups)),
+                    )
+                    if self._project:
+                        self._project.add(run)
+                    self._runs[name] = run
+                    for note in run.notes:
+                        warnings.warn(f"{name}: {note}", MseWarning, stacklevel=2)
+        except KeyboardInterrupt:
+            warnings.warn(f"Interrupted. {self!r}", MseWarning, stacklevel=2)
+        return self
+
+    def _take_from_project(self) -> None:
+        if self._project is None:
+            return
+        stored = {entry.label: entry for entry in self._project.entries()}
+        for name in self.unfinished:
+            setup = self._setups[name]
+            if entry := stored.get(setup.stock.name + setup.procedure.name):
+                run = self._project.open(entry)
+                if same_settings(run.setup, setup):
+                    self._runs[name] = run
+        self._project.require_room(self._setups[name] for name in self.unfinished)
+
+    def scenario(self, name: str) -> dict[str, Run]:
+        """One scenario's runs, by procedure."""
+        if name not in (names := [setup.stock.name for setup in self._setups.values()]):
+            raise unknown("scenario", name, dict.fromkeys(names))
+        return {run.procedure.name: run for run in self.values() if run.stock.name == name}
+
+    def table(self, objective: Goal) -> "pd.DataFrame":
+        """The score on one objective, with a row for each scenario and a column for each procedure."""
+        import pandas as pd
+
+        goal, *others = goal_list(objective)
+        if others:
+            raise InputError(
+                "A table shows one objective. For several, use mse.scorecard(grid, ...)."
+            )
+        rows: dict[str, dict[str, float]] = {}
+        for run in self.values():
+            rows.setdefault(run.stock.name, {})[run.procedure.name] = goal.score(run).value
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario")
+
+    def __repr__(self) -> str:
+        done = f"{len(self)} of {len(self._setups)} cells of the grid are done."
+        return done + " Call .resume() for the rest." * bool(self.unfinished)
+
+
+def robustness(
+    scenarios: Mapping[str, Stock] | Sequence[Stock],
+    procedures: Procedure | Sequence[Procedure],
+    replicates: int = 100,
+    seed: int = 1234,
+    *,
+    told: Literal["first", "own"] = "first",
+    project: FilePath | Project | None = None,
+    workers: int = 1,
+    progress: Progress = True,
+) -> Grid:
+    """Run every procedure on every scenario, all with the same random draws.
+
+    Parameters
+    ----------
+    scenarios
+        Stocks by name. Make them with ``stock.replace``: for instance with another ``steepness``,
+        ``natural_mortality``, ``regime_shift``, ``catchability`` or ``catchability_drift``.
+    told
+        Whose reference points the rules are given. By default the first scenario's, since a real
+        manager would not know that the world had turned out otherwise.
+    project
+        Each finished cell is saved here, and cells that are already here are not run again.
+    """
+    if told not in ("first", "own"):
+        raise unknown("choice for told called", told, ("first", "own"))
+    given = list(scenarios.values() if isinstance(scenarios, Mapping) else scenarios)
+    listed = list(procedures) if isinstance(procedures, Sequence) else [procedures]
+    if not (given and listed and all(isinstance(stock, Stock) for stock in given)):
+        raise InputError(
+            f"scenarios is {shown(scenarios)}; it must be a dictionary of named stocks, followed "
+            "by at least one procedure."
+        )
+    if isinstance(scenarios, Mapping):
+        given = [stock.replace(name=name) for name, stock in scenarios.items()]
+    setups = [
+        Setup(stock=stock, procedure=procedure, replicates=replicates, seed=seed)
+        for stock in given
+        for procedure in listed
+    ]
+    if told == "first":
+        setups = [setup.replace(reference=setup.procedure.told(given[0])) for setup in setups]
+    return Grid(setups, project).resume(workers=workers, progress=progress)

@@ -1,0 +1,124 @@
+"""One self-contained HTML page about a set of runs."""
+
+from collections.abc import Sequence
+from html import escape
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mseteach import plots
+from mseteach.files.atomic import write_whole
+from mseteach.files.project import Project
+from mseteach.files.text import FilePath
+from mseteach.files.workbook import parameters
+from mseteach.loop.run import Runs, named
+from mseteach.performance.objectives import Goals, target_objective
+from mseteach.performance.scorecard import goal_list, scorecard
+from mseteach.performance.statistics import Target, as_target, statistics
+from mseteach.plots.display import bokeh_script, figure_html
+from mseteach.version import __version__
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 1000px; margin: 2em auto; padding: 0 1em;
+       color: #111; background: white; }
+section { overflow-x: auto; } h2 { margin-top: 1.6em; }
+table { border-collapse: collapse; border: 0; margin-bottom: 0.4em; }
+td, th { padding: 2px 10px; border: 0; border-bottom: 1px solid #ddd; text-align: right; }
+td { overflow-wrap: anywhere; } tbody th { text-align: left; font-weight: normal; }
+"""
+
+
+def page(title: str, sections: Sequence[tuple[str, str, Any]]) -> str:
+    """A page of (heading, a sentence, content), where content is a table, figure or scorecard."""
+    body = "".join(
+        f"<h2>{escape(heading)}</h2><p>{escape(words)}</p><section>{_html(content)}</section>"
+        for heading, words, content in sections
+    )
+    return (
+        f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
+        '<meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">'
+        f"<style>{_STYLE}</style><script>{bokeh_script()}</script></head><body>"
+        f"<h1>{escape(title)}</h1>{body}"
+        f"<p><small>Made with mseteach {__version__}.</small></p></body></html>"
+    )
+
+
+def _html(content: Any) -> str:
+    if isinstance(content, pd.DataFrame):
+        return str(
+            content.to_html(na_rep="–", float_format="{:.4g}".format, border=0, index_names=False)
+        )
+    if content is None:
+        return ""
+    return figure_html(content) if hasattr(content, "document") else str(content._repr_html_())
+
+
+def report_html(
+    runs: Runs,
+    objectives: Goals | None = None,
+    target: Target | tuple[float, int, float] | None = None,
+) -> str:
+    """The page that `write_report` writes."""
+    listed, goals = named(runs), goal_list(objectives)
+    first = next(iter(listed.values()))
+    aim = target_objective(as_target(target), first)
+    goals = [*goals, aim] if target else goals
+    notes = " ".join(f"{name}: {note}" for name, run in listed.items() for note in run.notes)
+    settings = pd.DataFrame({name: parameters(run, in_words=True) for name, run in listed.items()})
+    sections: list[tuple[str, str, Any]] = [
+        ("Scorecard", "How each procedure did against each objective.", scorecard(listed, goals)),
+        *([("Warnings", notes, None)] if notes else []),
+        (
+            "Trade-off",
+            "Median catch against the share of years above half of Bmsy.",
+            plots.tradeoff(listed),
+        ),
+        (
+            "The futures",
+            "The band holds 90% of replicates.",
+            plots.envelope(listed, projection_only=True),
+        ),
+        ("Risk by year", "The chance that the stock is below half of Bmsy.", plots.risk(listed)),
+        ("Status", "Biomass and fishing as multiples of their MSY levels.", plots.kobe(listed)),
+        (
+            "Statistics",
+            "Years {} to {}; Q1 and Q2 are the 10th and 90th percentiles. ".format(*first.period())
+            + f"The three outcomes are for: {aim}.",
+            statistics(listed, target=target).T,
+        ),
+        (
+            "Settings",
+            "All that is needed to run these simulations again.",
+            settings.map(_setting_text),
+        ),
+    ]
+    return page("Management strategy evaluation", sections)
+
+
+def _setting_text(value: Any) -> str:
+    return (
+        "–"
+        if value is None or value != value
+        else f"{value:.10g}"
+        if isinstance(value, float)
+        else str(value)
+    )
+
+
+def write_report(
+    runs: Runs | Project | FilePath,
+    file: FilePath,
+    objectives: Goals | None = None,
+    *,
+    target: Target | tuple[float, int, float] | None = None,
+) -> Path:
+    """Write the scorecard, plots and settings of runs, or of a project, as a page that needs no network.
+
+    ``target``, a (depletion, year, certainty), is scored along with the objectives.
+    """
+    if isinstance(runs, Project | str | PathLike):
+        project = Project(runs)
+        runs = {entry.label: project.open(entry) for entry in project.require_entries()}
+    return write_whole(file, report_html(runs, objectives, target).encode())
