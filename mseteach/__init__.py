@@ -42,6 +42,7 @@ __all__ = [
     "CatchData",
     "ConstantCatch",
     "DFORule",
+    "Exercise",
     "FixedRate",
     "Game",
     "Implementation",
@@ -90,12 +91,13 @@ __all__ = [
     "write_workbook",
 ]
 
-# These need Bokeh or ipywidgets, which are slow to import, so they load on first use.
+# These load on first use, as most need Bokeh or ipywidgets, which are slow to import.
 _LAZY = {
     "plots": "mseteach.plots",
     "write_report": "mseteach.report",
     "gui_explore": "mseteach.panels.explorer",
     "gui_game": "mseteach.panels.game",
+    "Exercise": "mseteach.course.exercise",
     "gui": "mseteach.panels.together",
     "gui_sim": "mseteach.panels.simulation",
     "gui_schaefer": "mseteach.panels.schaefer",

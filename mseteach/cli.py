@@ -29,7 +29,7 @@ def _lab(options: argparse.Namespace) -> int:
     from mseteach.course.handout import copy_course, open_lab
 
     folder = Path(options.folder).expanduser()
-    copied, kept = copy_course(folder)
+    copied, kept = copy_course(folder, options.solutions)
     _say(f"The course is in {folder.resolve()}: {copied} files copied, {kept} of yours kept.")
     return 0 if options.copy_only else open_lab(folder, options.jupyter_arguments)
 
@@ -75,6 +75,31 @@ def _fit(options: argparse.Namespace) -> None:
     print(json.dumps(fit.summary(), indent=2) if options.json else fit)
 
 
+def _new(options: argparse.Namespace) -> None:
+    from mseteach.course.building import new_exercise
+
+    solution, checks = new_exercise(options.exercises, options.name)
+    _say(f"Edit {solution} and {checks}, then run `mseteach build`.")
+
+
+def _build(options: argparse.Namespace) -> int:
+    from mseteach.course.building import build, stale_copies
+
+    files = list(stale_copies(options.exercises)) if options.check else build(options.exercises)
+    lines = [f"{'Stale' if options.check else 'Built'}: {file}" for file in files]
+    _say("\n".join(lines) or "All student copies are up to date.")
+    return int(options.check and bool(files))
+
+
+def _mark(options: argparse.Namespace) -> None:
+    from mseteach.course.marking import gradebook, mark_folder
+
+    if not options.output.parent.is_dir():
+        raise InputError(f"There is no folder {options.output.parent} to write the gradebook in.")
+    results = mark_folder(options.submissions, options.exercises, options.time_limit, _say)
+    _say(f"Wrote {write_whole(options.output, gradebook(results))}")
+
+
 def _numbers(example: str, separator: str, *kinds: type) -> Callable[[str], tuple[Any, ...]]:
     def parse(text: str) -> tuple[Any, ...]:
         try:
@@ -102,6 +127,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command(_lab, "Copy the course and open it. Arguments after -- go to JupyterLab.")
     add("folder", nargs="?", default="my-course", metavar="DIR", help="default: my-course")
+    add("--solutions", action="store_true", help="copy the worked solutions too")
     add("--copy-only", action="store_true", help="do not start JupyterLab")
 
     add = command(_run, "Simulate .par files and add the runs to a project.", project=True)
@@ -129,6 +155,28 @@ def _parser() -> argparse.ArgumentParser:
     add("model", choices=["schaefer"], type=str.lower)
     add("data", metavar="DATA", help="a CSV or Excel file")
     add("--json", action="store_true", help="print JSON in place of a summary")
+
+    folder = {
+        "type": Path,
+        "default": Path("exercises"),
+        "metavar": "DIR",
+        "help": "default: exercises",
+    }
+    add = command(_new, "Start an exercise of your own from the template.")
+    add("name")
+    add("--exercises", **folder)
+
+    add = command(_build, "Make the student copies from the solution notebooks.")
+    add("--exercises", **folder)
+    add("--check", action="store_true", help="write nothing; exit 1 if a copy is stale")
+
+    add = command(
+        _mark, "Run submitted notebooks, and so the students' code, and write a gradebook."
+    )
+    add("submissions", type=Path, metavar="FOLDER")
+    add("--exercises", **folder)
+    add("--output", type=Path, default=Path("gradebook.xlsx"), metavar="FILE.xlsx")
+    add("--time-limit", type=float, default=180, metavar="SECONDS", help="for each; default: 180")
     return parser
 
 

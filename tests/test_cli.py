@@ -69,8 +69,10 @@ def test_lab_never_overwrites_a_learners_files(folder):
     assert main(["lab", "course", "--copy-only"]) == 0
     start = folder / "course/notebooks/00-start.ipynb"
     assert not any(cell.get("outputs") for cell in json.loads(start.read_bytes())["cells"])
+    assert not (folder / "course/exercises/solutions").exists()
     start.write_text("my work")
     lost = next((folder / "course/exercises").glob("*.ipynb"))
     lost.unlink()
-    main(["lab", "course", "--copy-only"])
+    main(["lab", "course", "--copy-only", "--solutions"])
     assert start.read_text() == "my work" and lost.exists()
+    assert (folder / "course/exercises/solutions" / lost.name).exists()

@@ -18,7 +18,9 @@ NOTEBOOKS = sorted(
 )
 
 
-@pytest.mark.parametrize("name", NOTEBOOKS)
+@pytest.mark.parametrize(
+    "name", [name for name in NOTEBOOKS if "glossary" not in name]
+)  # it has no code
 def test_notebook_runs_and_prints_its_stored_numbers(name, tmp_path):
     """nbval compares the cells tagged nbval-check-output. It runs a copy, as notebooks save files."""
     for folder in FOLDERS:

@@ -1,1 +1,1 @@
-"""Handing out the course."""
+"""The course: handing it out, self-checks, and building and marking exercises."""

@@ -19,13 +19,15 @@ def material() -> Path:
     return packaged if packaged.is_dir() else Path(__file__).parents[2]
 
 
-def copy_course(folder: Path) -> tuple[int, int]:
+def copy_course(folder: Path, solutions: bool = False) -> tuple[int, int]:
     """Copy the files that ``folder`` lacks. Returns how many were copied, and how many kept."""
     source = material()
     copied = kept = 0
     for file in sorted(path for name in _FOLDERS for path in (source / name).rglob("*")):
         relative = file.relative_to(source)
         if file.is_dir() or any(part.startswith((".", "__")) for part in relative.parts):
+            continue
+        if "solutions" in relative.parts and not solutions:
             continue
         target = folder / relative
         if target.exists() or target.is_symlink():

@@ -49,7 +49,7 @@ class Server:
         jupyter = ["--no-browser", "--allow-root", f"--port={port}", "--expose-app-in-browser"]
         with (Path(folder) / "jupyter.log").open("w") as log:
             self.process = subprocess.Popen(
-                [python, "-m", "mseteach", "lab", self.folder, "--", *jupyter],
+                [python, "-m", "mseteach", "lab", self.folder, "--solutions", "--", *jupyter],
                 env=environment, stdout=log, stderr=log, cwd=folder,
             )  # fmt: skip
         for _ in range(300):

@@ -21,8 +21,8 @@ def test_the_start_page_plots_offline_and_after_a_rerun_and_a_reload(notebook):
     assert book.path.stat().st_size < 2_000_000
 
 
-def test_the_redfish_exercise_draws_all_its_plots(notebook):
-    book = notebook(name="exercises/1-redfish.ipynb")
+def test_a_lesson_draws_all_its_plots(notebook):
+    book = notebook(name="notebooks/03-age-structure.ipynb")
     drawn(book, book.path.read_text().count("mse.plots."))
 
 

@@ -1,0 +1,90 @@
+"""An exercise as the learner meets it: a variant, and one call to check each answer."""
+
+import runpy
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mseteach.course.checks import NotRight, Task, Variant
+from mseteach.errors import InputError, MseWarning, StageError, unknown
+from mseteach.files.text import FilePath
+
+CHECKS = "checks"
+RIGHT, WRONG, UNANSWERED = "right", "not right yet", "not answered yet"
+_SIGNS = {RIGHT: "✔", WRONG: "✘", UNANSWERED: "…"}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The verdict on one answer, with a hint or a comment."""
+
+    task: str
+    verdict: str
+    words: str = ""
+
+    def __str__(self) -> str:
+        return f"{_SIGNS[self.verdict]} {self.task}: {self.verdict}. {self.words}".strip()
+
+
+def load_tasks(file: Path) -> dict[str, Task]:
+    """The checks that a file defines, in order."""
+    return {
+        name: item for name, item in runpy.run_path(str(file)).items() if isinstance(item, Task)
+    }
+
+
+class Exercise:
+    """The checks in ``checks/<name>.py``, beside the notebook or one folder up.
+
+    ``student`` is your name or your group's. It gives you your own ``seed`` and ``stock``.
+    """
+
+    def __init__(self, name: str, student: str = "", *, folder: FilePath | None = None) -> None:
+        places = [Path(folder)] if folder else [Path.cwd(), Path.cwd().parent]
+        files = {
+            f.stem: f for place in reversed(places) for f in sorted(place.glob(f"{CHECKS}/*.py"))
+        }
+        if not files:
+            raise InputError(
+                f"There is no folder {CHECKS!r} beside this notebook. Was the notebook moved?"
+            )
+        if name not in files:
+            raise unknown("exercise", name, files)
+        self.name, self.student, self.tasks = name, student, load_tasks(files[name])
+        self._variant = Variant(student)
+        self.seed, self.stock = self._variant.seed, self._variant.stock
+        self._passed: set[str] = set()
+
+    def check(self, **answers: Any) -> None:
+        """Say whether an answer is right, as in ``exercise.check(gentle=gentle)``."""
+        for name, answer in answers.items():
+            outcome = self.judge(name, answer)
+            (self._passed.add if outcome.verdict == RIGHT else self._passed.discard)(name)
+            print(outcome)
+
+    def passed(self, task: str) -> bool:
+        """Whether a task's last check was right. If not, it says that the cell is waiting."""
+        if task not in self._passed:
+            print(f"This cell will show its result once the check of `{task}` has passed.")
+        return task in self._passed
+
+    def judge(self, task: str, answer: Any) -> Outcome:
+        """The verdict, without printing it. An answer that makes its check fail is wrong."""
+        if task not in self.tasks:
+            raise unknown("task", task, self.tasks)
+        if answer is ... or _is_blank_function(answer):
+            return Outcome(task, UNANSWERED)
+        try:
+            with warnings.catch_warnings(action="ignore", category=MseWarning):
+                return Outcome(task, RIGHT, self.tasks[task].judge(answer, self._variant) or "")
+        except (NotRight, InputError, StageError) as error:
+            return Outcome(task, WRONG, str(error))
+        except Exception as error:
+            return Outcome(task, WRONG, f"Trying it gave {type(error).__name__}: {error}")
+
+
+def _is_blank_function(answer: Any) -> bool:
+    """Whether it is a function that still ends in the `return ...` of the student copy."""
+    code = getattr(answer, "__code__", None)
+    return code is not None and not code.co_names and any(item is ... for item in code.co_consts)
