@@ -15,9 +15,15 @@ from mseteach.deciding.game import Game, Walkthrough
 from mseteach.deciding.grid import robustness
 from mseteach.deciding.tuning import tune
 from mseteach.errors import InputError, MseWarning, StageError
+from mseteach.estimate.catch_at_age import CatchAtAge, SimpleSynthesis
+from mseteach.estimate.delay import DelayDifference
+from mseteach.estimate.diagnostics import profile, retrospective, tac_distribution
+from mseteach.estimate.production import SchaeferModel, SurplusProduction
 from mseteach.estimate.schaefer_fit import fit_schaefer
 from mseteach.estimate.smoothers import KalmanFilter, MovingAverage
-from mseteach.examples import mser_example, mser_objectives, redfish
+from mseteach.estimate.truth import PerfectKnowledge
+from mseteach.estimate.virtual_population import VirtualPopulation
+from mseteach.examples import model_procedure, mser_example, mser_objectives, redfish
 from mseteach.files.catch_table import read_catch_data
 from mseteach.files.par import read_par, write_par
 from mseteach.files.project import Project
@@ -31,36 +37,47 @@ from mseteach.performance.scorecard import compare, scorecard
 from mseteach.performance.statistics import replicate_statistics, statistics, summary
 from mseteach.rules.harvest import ConstantCatch, DFORule, FixedRate, Ramp
 from mseteach.rules.implementation import Implementation
+from mseteach.rules.msy import MSYRule
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.base import ReferencePoints, Zones
+from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_data import CatchData
 from mseteach.stocks.schaefer import SchaeferStock
 from mseteach.version import __version__
 
 __all__ = [
     "AgeStructuredStock",
+    "CatchAtAge",
     "CatchData",
     "ConstantCatch",
     "DFORule",
+    "DelayDifference",
     "Exercise",
     "FixedRate",
     "Game",
     "Implementation",
     "InputError",
     "KalmanFilter",
+    "LifeHistory",
+    "MSYRule",
     "Maximise",
     "MovingAverage",
     "MseWarning",
     "Objective",
+    "PerfectKnowledge",
     "Procedure",
     "Project",
     "Ramp",
     "ReferencePoints",
     "Run",
+    "SchaeferModel",
     "SchaeferStock",
     "Setup",
+    "SimpleSynthesis",
     "StageError",
+    "SurplusProduction",
     "Survey",
+    "VirtualPopulation",
     "Walkthrough",
     "Zones",
     "__version__",
@@ -73,18 +90,22 @@ __all__ = [
     "gui_schaefer",
     "gui_sim",
     "gui_view",
+    "model_procedure",
     "mser_example",
     "mser_objectives",
     "plots",
+    "profile",
     "read_catch_data",
     "read_par",
     "redfish",
     "replicate_statistics",
+    "retrospective",
     "robustness",
     "scorecard",
     "simulate",
     "statistics",
     "summary",
+    "tac_distribution",
     "tune",
     "write_par",
     "write_report",

@@ -1,11 +1,18 @@
-"""The data and settings of the two published exercises."""
+"""Ready-made data, procedures and objectives from the publications that the course follows."""
 
 from mseteach.errors import unknown
+from mseteach.estimate.catch_at_age import CatchAtAge, SimpleSynthesis
+from mseteach.estimate.delay import DelayDifference
+from mseteach.estimate.model import Model
+from mseteach.estimate.production import SurplusProduction
 from mseteach.estimate.smoothers import KalmanFilter
+from mseteach.estimate.truth import PerfectKnowledge
+from mseteach.estimate.virtual_population import VirtualPopulation
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.observe.survey import Survey
 from mseteach.performance.objectives import Goal, Maximise, Objective
 from mseteach.rules.harvest import DFORule
+from mseteach.rules.msy import MSYRule
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.catch_data import CatchData
 
@@ -61,3 +68,46 @@ def mser_objectives() -> list[Goal]:
         Maximise(name="f. Yield", period=period),
     ]
     # fmt: on
+
+
+ASSESSMENTS: dict[str, Model] = {
+    "SP": SurplusProduction(),
+    "SPSS": SurplusProduction(deviations="penalised"),
+    "DD": DelayDifference(),
+    "DDSS": DelayDifference(deviations="penalised"),
+    "CDD": DelayDifference(time="continuous"),
+    "CDDSS": DelayDifference(time="continuous", deviations="penalised"),
+    "SCA": CatchAtAge(),
+    "SCA2": CatchAtAge(recruitment="mean"),
+    "SCAPOPE": CatchAtAge(catch_equation="pope"),
+    "SSS": SimpleSynthesis(),
+    "VPA": VirtualPopulation(),
+}
+_MODEL_RULES = {
+    "MSY": MSYRule(),
+    "75MSY": MSYRule(fraction=0.75),
+    "4010": MSYRule(limit=0.1, upper=0.4),
+    "6020": MSYRule(limit=0.2, upper=0.6),
+}
+
+
+def model_procedure(name: str) -> Procedure:
+    """A ready-made model and rule, assessed every fourth year, named as in MSEtool.
+
+    The name joins a model (SP, SPSS, DD, DDSS, CDD, CDDSS, SCA, SCA2, SCAPOPE, SSS or VPA) to a
+    rule (MSY, 75MSY, 4010 or 6020). "FMSYref" fishes the true stock at its true Fmsy every year.
+
+    >>> model_procedure("SP_4010").rule.upper
+    0.4
+    """
+    if str(name).upper() == "FMSYREF":
+        return Procedure(name="FMSYref", estimator=PerfectKnowledge(), rule=MSYRule())
+    model, _, rule = str(name).upper().partition("_")
+    if model not in ASSESSMENTS:
+        raise unknown("model", model, [*ASSESSMENTS, "FMSYref"])
+    if rule not in _MODEL_RULES:
+        raise unknown(f"rule to follow {model}_ called", rule, _MODEL_RULES)
+    survey = Survey(fish_aged=200 if getattr(ASSESSMENTS[model], "needs_ages", False) else 0)
+    return Procedure(
+        name=name, survey=survey, estimator=ASSESSMENTS[model], rule=_MODEL_RULES[rule], interval=4
+    )

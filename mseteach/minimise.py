@@ -53,7 +53,7 @@ def minimise(
     gain, rows = np.empty(count), np.arange(count)
     with np.errstate(all="ignore"):  # trial points may lie where the model is undefined
         for _ in range(iterations):
-            values[rows], slope, information[rows] = _local_shape(objective, points[rows], rows)
+            values[rows], slope, information[rows] = local_shape(objective, points[rows], rows)
             steps = _trial_steps(slope, information[rows])
             gain[rows] = -0.5 * (slope * steps[0]).sum(axis=-1)
             going = gain[rows] > tolerance
@@ -65,7 +65,7 @@ def minimise(
     return Minimum(points, values, information, flat=gain < 1e4 * tolerance)
 
 
-def _local_shape(objective: Objective, points: Array, rows: Array) -> tuple[Array, Array, Array]:
+def local_shape(objective: Objective, points: Array, rows: Array) -> tuple[Array, Array, Array]:
     """The value, the slope and JᵀJ."""
     size = points.shape[1]
     offsets = _DIFFERENCE * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
@@ -102,26 +102,39 @@ def _take_best(
     return better
 
 
-def covariance_at(objective: Objective, minimum: Minimum) -> Array:
-    """The inverse of each problem's Hessian, or NaN where it has not converged.
+def hessian_at(objective: Objective, points: Array, values: Array, information: Array) -> Array:
+    """Each problem's Hessian. The objective's residuals are not used.
 
-    Converged means a flat slope and a positive definite Hessian. The Hessian is differenced along
-    the axes of JᵀJ, each scaled to its own curvature, so a narrow valley costs no accuracy.
+    It is differenced along the axes of JᵀJ, each scaled to its own curvature, so that a narrow
+    valley costs no accuracy.
     """
-    count, size = minimum.parameters.shape
-    curvature, axes = _axes(minimum.information)
-    scaled = axes * np.minimum(2e-3 / np.sqrt(curvature), 1e-2)[:, None, :]
+    count, size = points.shape
+    curvature, axes = _axes(information)
+    lengths = np.minimum(5e-3 / np.sqrt(curvature), 1e-2)[:, None, :]
     first, second = np.triu_indices(size)
-    offsets = np.moveaxis(scaled[:, :, first] + scaled[:, :, second], -1, 0) / 2
+    offsets = np.moveaxis((axes * lengths)[:, :, first] + (axes * lengths)[:, :, second], -1, 0) / 2
     with np.errstate(all="ignore"):
-        sides = [
-            objective(minimum.parameters + sign * offsets, np.arange(count))[0] for sign in (1, -1)
-        ]
+        sides = objective(points + np.concatenate([offsets, -offsets]), np.arange(count))[0]
         bend = np.empty((count, size, size))
-        bend[:, first, second] = bend[:, second, first] = (sum(sides) - 2 * minimum.value).T
+        bend[:, first, second] = bend[:, second, first] = (
+            np.add(*np.split(sides, 2)) - 2 * values
+        ).T
         straight = np.diagonal(bend, axis1=1, axis2=2)
-        hessian = 2 * bend - (straight[:, :, None] + straight[:, None, :]) / 2
-    hessian = np.nan_to_num(hessian, posinf=0, neginf=0)
-    converged = minimum.flat & (np.linalg.eigvalsh(hessian)[:, 0] > 1e-10)
-    inverse = np.linalg.inv(np.where(converged[:, None, None], hessian, np.eye(size)))
-    return np.where(converged[:, None, None], scaled @ inverse @ scaled.swapaxes(1, 2), np.nan)
+        along_axes = 2 * bend - (straight[:, :, None] + straight[:, None, :]) / 2
+        return (axes / lengths) @ along_axes @ (axes / lengths).swapaxes(1, 2)
+
+
+def invert(hessians: Array, usable: Array) -> Array:
+    """The inverse of each matrix that is usable and positive definite, and NaN for the rest."""
+    curvature, axes = np.linalg.eigh(np.nan_to_num(hessians, posinf=0, neginf=0))
+    positive = usable & (curvature.min(axis=1, initial=1) > 1e-8)
+    return axes / np.where(positive[:, None], curvature, np.nan)[:, None, :] @ axes.swapaxes(1, 2)
+
+
+def covariance_at(objective: Objective, minimum: Minimum) -> Array:
+    """The inverse Hessians; NaN unless the slope is flat and the Hessian positive definite."""
+    if not minimum.parameters.size:
+        return minimum.information
+    return invert(
+        hessian_at(objective, minimum.parameters, minimum.value, minimum.information), minimum.flat
+    )

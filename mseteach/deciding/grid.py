@@ -108,6 +108,11 @@ class Grid(Mapping[str, Run]):
         return done + " Call .resume() for the rest." * bool(self.unfinished)
 
 
+def _told_of(stock: Stock, procedure: Procedure) -> Procedure:
+    life_history = procedure.told_life_history(stock) if procedure.assesses else None
+    return procedure.replace(reference=procedure.told(stock), life_history=life_history)
+
+
 def robustness(
     scenarios: Mapping[str, Stock] | Sequence[Stock],
     procedures: Procedure | Sequence[Procedure],
@@ -127,7 +132,8 @@ def robustness(
         Stocks by name. Make them with ``stock.replace``: for instance with another ``steepness``,
         ``natural_mortality``, ``regime_shift``, ``catchability`` or ``catchability_drift``.
     told
-        Whose reference points the rules are given. By default the first scenario's, since a real
+        Whose reference points and life history the procedures get.
+        By default the first scenario's, since a real
         manager would not know that the world had turned out otherwise.
     project
         Each finished cell is saved here, and cells that are already here are not run again.
@@ -149,5 +155,5 @@ def robustness(
         for procedure in listed
     ]
     if told == "first":
-        setups = [setup.replace(reference=setup.procedure.told(given[0])) for setup in setups]
+        setups = [setup.replace(procedure=_told_of(given[0], setup.procedure)) for setup in setups]
     return Grid(setups, project).resume(workers=workers, progress=progress)

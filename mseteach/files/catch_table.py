@@ -3,8 +3,10 @@
 from typing import TYPE_CHECKING
 
 from mseteach.errors import InputError, shown
+from mseteach.files.assessment_inputs import read_catch_at_age, read_life_history
 from mseteach.files.tables import Grid, Row, cell_text, find_table, read_table
 from mseteach.files.text import FilePath, Source, open_source
+from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_data import CatchData
 
 if TYPE_CHECKING:
@@ -17,14 +19,22 @@ _COLUMNS = {
 }
 
 
-def read_catch_data(table: "FilePath | Source | pd.DataFrame", unit: str = "t") -> CatchData:
+def read_catch_data(
+    table: "FilePath | Source | pd.DataFrame",
+    unit: str = "t",
+    *,
+    life_history: LifeHistory | FilePath | Source | None = None,
+    ages: FilePath | Source | None = None,
+) -> CatchData:
     """Read the columns year, catch and index from a CSV file, an Excel workbook or a DataFrame.
 
-    Every year needs a catch. Leave the index empty in years with no survey.
+    Every year needs a catch. Leave the index empty in years with no survey. Some assessment
+    models also need ``life_history`` (or a JSON file of it) and ``ages``, a table of catch at age.
 
     >>> import pandas as pd
-    >>> read_catch_data(pd.DataFrame({"Year": [2001, 2000], "Catch": [5, 3], "Index": [None, 90]}))
-    CatchData(first_year=2000, catch=(3.0, 5.0), index=(90.0, None), unit='t')
+    >>> table = pd.DataFrame({"Year": [2001, 2000], "Catch": [5, 3], "Index": [None, 90]})
+    >>> read_catch_data(table).catch
+    (3.0, 5.0)
     """
     if hasattr(table, "itertuples"):
         name = "The table"
@@ -35,7 +45,14 @@ def read_catch_data(table: "FilePath | Source | pd.DataFrame", unit: str = "t") 
     by_year = _by_year(name, rows)
     catch = tuple(_catch(row) for row in by_year.values())
     index = tuple(_index(row) for row in by_year.values())
-    return CatchData(first_year=min(by_year), catch=catch, index=index, unit=unit)
+    if not isinstance(life_history, LifeHistory):
+        life_history = LifeHistory() if life_history is None else read_life_history(life_history)
+    data = CatchData(
+        first_year=min(by_year), catch=catch, index=index, unit=unit, life_history=life_history
+    )
+    if ages is None:
+        return data
+    return data.replace(catch_at_age=read_catch_at_age(ages, data.years, life_history.max_age))
 
 
 def _frame_grid(frame: "pd.DataFrame") -> Grid:

@@ -31,7 +31,7 @@ _MISSPELT = {"mp$hcr$laml": "mp$hcr$lam1"}
 # Fields that mseR does not have: a file may leave them out.
 _ADDITIONS = {
     "unit", "catchability_drift", "regime_shift", "regime_shift_year", "history", "msy_method",
-    "lag", "interval", "max_change", "overshoot", "catch_sd",
+    "lag", "interval", "max_change", "overshoot", "catch_sd", "reporting_sd", "fish_aged",
 }  # fmt: skip
 _PARTS = (
     AgeStructuredStock, Zones, Survey, KalmanFilter, MovingAverage, DFORule, Implementation,
@@ -200,6 +200,7 @@ def _require_mser_parts(setup: Setup) -> None:
         "estimator": (procedure.estimator, (KalmanFilter, MovingAverage)),
         "rule": (procedure.rule, (DFORule,)),
         "implementation": (procedure.implementation, (Implementation,)),
+        "life history": (procedure.life_history, (type(None),)),
         "reference": (procedure.reference, (type(None),)),
     }
     for name, (part, allowed) in parts.items():

@@ -67,7 +67,7 @@ def source_of(function: Any) -> str:
 
 def from_plain(value: Any) -> Any:
     """Undo `to_plain`."""
-    if not isinstance(value, dict):
+    if not isinstance(value, dict) or "kind" not in value:
         return value
     fields = {name: from_plain(item) for name, item in value.items() if name != "kind"}
     kind = StoredFunction if value["kind"] == "function" else _own_classes()[value["kind"]]

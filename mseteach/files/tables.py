@@ -56,17 +56,20 @@ class Grid:
     point_is_usual: bool = True
 
 
-def read_table(source: Source, columns: Columns) -> list[Row]:
-    """The rows below the header. Title rows, blank rows and # comments are passed over."""
+def read_table(source: Source, columns: Columns, also: str = "") -> list[Row]:
+    """The rows below the header. Title rows, blank rows and # comments are passed over.
+
+    Columns whose plain headings match the pattern ``also`` are read too, under those headings.
+    """
     if source.content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{source.name} is an old or protected Excel file. Save it as .xlsx or CSV."
         )
     grids = _sheets(source) if source.content.startswith(b"PK\x03\x04") else _splittings(source)
-    return find_table(source.name, grids, columns)
+    return find_table(source.name, grids, columns, also)
 
 
-def find_table(name: str, grids: Iterable[Grid], columns: Columns) -> list[Row]:
+def find_table(name: str, grids: Iterable[Grid], columns: Columns, also: str = "") -> list[Row]:
     """The rows of the first grid that has all the columns."""
     nearest: dict[str, int] = {}
     nearest_header: Sequence[str] = ()
@@ -75,6 +78,10 @@ def find_table(name: str, grids: Iterable[Grid], columns: Columns) -> list[Row]:
         for number, header in islice(rows, _HEADER_WITHIN):
             positions = _positions(header, columns)
             if len(positions) == len(columns) and not header[0].startswith("#"):
+                headings = enumerate(map(_plain, header[:_MOST_COLUMNS]))
+                positions |= {
+                    text: at for at, text in headings if also and re.fullmatch(also, text)
+                }
                 _require_one_of_each(f"{grid.place} {number}", header, positions)
                 return _body(grid, rows, positions, len(header))
             if len(positions) > len(nearest):

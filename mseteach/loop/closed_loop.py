@@ -5,8 +5,11 @@ from typing import Any
 import numpy as np
 
 from mseteach.arrays import Array, read_only
+from mseteach.estimate.truth import PerfectKnowledge
+from mseteach.loop.assessment_log import AssessmentLog
 from mseteach.loop.procedure import Procedure
 from mseteach.loop.stages import STAGES, Stage
+from mseteach.observe.assessment import Assessment
 from mseteach.observe.data import Data
 from mseteach.observe.survey import Observer
 from mseteach.rules.harvest import cap_change
@@ -29,6 +32,7 @@ class ClosedLoop:
         if self.is_decision_year:
             data = self.observe()
             self.estimate = self._estimator(year, data)
+            self._log.note(self._row, self._memory.get("assessment"))
             advice = self._rule(year, self.estimate.copy(), data)
             if self._needs_estimate:
                 advice = self._fall_back("estimator", self.estimate, advice, self.tac)
@@ -50,7 +54,10 @@ class ClosedLoop:
         self._replicates = range(streams.first + 1, streams.first + streams.count + 1)
         self._population = stock.start(streams)
         self._observer = Observer(procedure.survey, stock, self._population, streams)
-        self._reference = procedure.told(stock)
+        self._reference, self._life_history = (
+            procedure.told(stock),
+            procedure.told_life_history(stock),
+        )
         self._estimator, self._rule, self._implementation = (
             Stage(role, getattr(procedure, role), streams.count) for role in STAGES
         )
@@ -60,6 +67,7 @@ class ClosedLoop:
         shape = (len(self._years), streams.count)
         self._decisions = {name: np.full(shape, np.nan) for name in ("estimate", "tac")}
         self._fallback = np.zeros(shape, dtype=np.int8)
+        self._log = AssessmentLog(shape, decisions=len(self._managed_years[:: procedure.interval]))
         self.year = self._managed_years[0]
         self.estimate = np.full(streams.count, np.nan)
         self.tac = self.last_catch.copy()
@@ -84,17 +92,22 @@ class ClosedLoop:
         return self.year - self._years.start
 
     def observe(self) -> Data:
-        """What the procedure knows this year. Nothing in it leads to the true stock."""
+        """What the procedure knows this year. Only PerfectKnowledge is given the truth."""
         surveyed = min(self._row + 1 - self.procedure.lag, len(self._years))
         fished = min(surveyed, self._row)
         self._observer.look(surveyed, fished)
+        if isinstance(self.procedure.estimator, PerfectKnowledge) and not self.finished:
+            self._memory["assessment"] = Assessment.perfect(self._population, self._row)
+        ages = self._observer.catch_at_age
         return Data(
             year=self.year,
             years=self._years[:surveyed],
             index=read_only(self._observer.index[:surveyed].T),
             catch=read_only(self._observer.catch[:fished].T),
+            catch_at_age=None if ages is None else read_only(ages[:fished].swapaxes(0, 1)),
             last_tac=read_only(self.tac),
             reference=self._reference,
+            life_history=self._life_history,
             replicates=self._replicates,
             memory=self._memory,
         )
@@ -121,6 +134,7 @@ class ClosedLoop:
             **self._population.series,
             **self._observer.record(len(self._years)),
             **self._decisions,
+            **self._log.series,
             "fallback": self._fallback,
         }
         return {name: v.swapaxes(0, 1) for name, v in series.items()} | self._population.constants

@@ -7,12 +7,15 @@ import numpy as np
 
 from mseteach import limits
 from mseteach.errors import InputError
+from mseteach.estimate.evidence import Evidence
+from mseteach.estimate.model import Model
 from mseteach.estimate.smoothers import MovingAverage
 from mseteach.loop.stages import arguments_taken
 from mseteach.observe.survey import Survey
 from mseteach.rules.implementation import Implementation
 from mseteach.settings import Settings, setting
 from mseteach.stocks.base import ReferencePoints, Stock
+from mseteach.stocks.biology import LifeHistory
 
 
 class Procedure(Settings):
@@ -51,6 +54,8 @@ class Procedure(Settings):
     reference: ReferencePoints | None = setting(
         None, "Reference points", "The reference points that the rule is told, such as those of "
         "another stock, or None for this stock's own.")
+    life_history: LifeHistory | None = setting(
+        None, "Life history", "What an assessment is told, or None for the stock's own.")
     name: str = setting("MP", "Procedure label", "A short name.", par="other$mpLabel")
     # fmt: on
 
@@ -61,6 +66,26 @@ class Procedure(Settings):
                 yield name, f"called with brackets and its settings: {stage.__name__}(...)"
             elif not 1 <= arguments_taken(stage) <= most:
                 yield name, self.spec(name).allowed
+        if getattr(self.rule, "needs_assessment", False) and not self.assesses:
+            yield "estimator", "an assessment model, such as mse.SurplusProduction(), for this rule"
+
+    @property
+    def assesses(self) -> bool:
+        """Whether the estimator is an assessment model."""
+        return getattr(self.estimator, "is_assessment", False)
+
+    def told_life_history(self, stock: Stock) -> LifeHistory:
+        """The life history that this procedure works with, with the CVs of its own survey."""
+        life, survey = self.life_history or stock.known_life_history(), self.survey
+        sds = {"index_cv": stock.index_sd(survey.stations), "catch_cv": survey.reporting_sd}
+        given = self.life_history or LifeHistory()
+        return life.model_copy(
+            update={
+                name: float(np.sqrt(np.expm1(sd**2)))
+                for name, sd in sds.items()
+                if getattr(given, name) is None
+            }
+        )
 
     def told(self, stock: Stock) -> ReferencePoints:
         """The reference points that this procedure works with on a stock."""
@@ -80,6 +105,23 @@ class Procedure(Settings):
                 f"Procedure {self.name!r} would never see a survey: the first is in year "
                 f"{self.survey.old_start or self.survey.start}, and this stock runs from "
                 f"{stock.years[0]} to {stock.years[-1]}. Change the survey's old_start or start."
+            )
+        ages = getattr(stock, "ages", 0)
+        if self.survey.fish_aged and not ages:
+            raise InputError(
+                f"Procedure {self.name!r} samples the catch for ages, but this stock has none."
+            )
+        if isinstance(self.estimator, Model):
+            shape = (1, len(stations))
+            counts = np.ones((*shape, ages + 1)) if self.survey.fish_aged else None
+            self.estimator.require(
+                Evidence(
+                    np.ones(shape),
+                    stations[None],
+                    counts,
+                    self.told_life_history(stock),
+                    spawning_index=True,
+                )
             )
 
 

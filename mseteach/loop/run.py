@@ -37,6 +37,14 @@ _QUANTITIES = {
     "total_numbers": ("Total numbers", "{fish}"),
     "recruitment": ("Recruits", "{fish}"),
     "numbers": ("Numbers at age", "{fish}"),
+    "reported_catch": ("Reported catch", "{unit}"),
+    "catch_at_age": ("Sampled catch at age", "fish"),
+    "converged": ("Assessment converged", "1 yes, 0 no"),
+    "assessed_biomass": ("Biomass in each assessment", "{unit}"),
+    "estimated_b0": ("Estimated B0", "{unit}"),
+    "estimated_b_msy": ("Estimated Bmsy", "{unit}"),
+    "estimated_msy": ("Estimated MSY", "{unit}"),
+    "estimated_f_msy": ("Estimated Fmsy", "per year"),
     "b0": ("B0", "{unit}"),
     "b_msy": ("Bmsy", "{unit}"),
     "msy": ("MSY", "{unit}"),
@@ -104,7 +112,9 @@ class Run:
         for stage, count in self.fallbacks.items():
             if count:
                 result = "the TAC was caught" if stage == STAGES[2] else "the previous TAC stayed"
-                notes.append(f"The {stage} gave no usable number {count} times, so {result}.")
+                fits = stage == STAGES[0] and "converged" in self.arrays
+                fault = "assessment did not converge" if fits else f"{stage} gave no usable number"
+                notes.append(f"The {fault} {count} times, so {result}.")
         return notes
 
     def period(self, period: Period | int | None = None) -> Period:
@@ -160,6 +170,12 @@ class Run:
             name: np.arange(start, start + size)
             for name, start, size in zip(dimensions, starts, values.shape, strict=False)
         }
+        if quantity == "assessed_biomass":
+            dimensions = ("replicate", "year", "assessed_in")
+            del coordinates["age"]
+            coordinates["assessed_in"] = np.array(
+                self.stock.managed_years[:: self.procedure.interval]
+            )
         label, unit = self.describe(quantity)
         attributes = {"long_name": label, "units": unit}
         return xr.DataArray(values, coordinates, dimensions, quantity, attributes)

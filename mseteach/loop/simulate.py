@@ -64,7 +64,9 @@ def run_setup(setup: Setup, *, workers: int = 1, progress: Progress = False) -> 
         )
     setup.procedure.require_data(setup.stock)
     stock, total = setup.stock, setup.replicates
-    largest = min(_CHUNK, _CHUNK_VALUES // (len(stock.years) * getattr(stock, "ages", 1)))
+    assessments = len(stock.managed_years[:: setup.procedure.interval]) * setup.procedure.assesses
+    depth = max(getattr(stock, "ages", 1), assessments)
+    largest = min(_CHUNK, max(1, _CHUNK_VALUES // (len(stock.years) * depth)))
     size = min(largest, ceil(total / workers))
     chunks = [
         Streams(setup.seed, first, min(size, total - first)) for first in range(0, total, size)

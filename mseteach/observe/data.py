@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from mseteach.arrays import Array
+from mseteach.errors import InputError
+from mseteach.observe.assessment import Assessment
 from mseteach.stocks.base import ReferencePoints
+from mseteach.stocks.biology import LifeHistory
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,14 +22,25 @@ class Data:
     """The survey index, NaN in years with no survey."""
     catch: Array
     """The catches of the same years. With a lag of 0 it is one column shorter than ``index``."""
+    catch_at_age: Array | None
+    """Fish counted by (replicate, year, age from 1) in those catches, if the survey ages any."""
     last_tac: Array
     """The TAC in force. Before the first TAC, the last catch."""
     reference: ReferencePoints
     """The reference points that the procedure was told in advance."""
+    life_history: LifeHistory
+    """What it was told about the species, and about the errors in its data."""
     replicates: range
     """The number of each row's replicate, counted from 1."""
     memory: dict[str, Any]
     """A place to keep things from one year to the next, such as the last fit."""
+
+    @property
+    def assessment(self) -> Assessment:
+        """This year's fit, if the estimator is an assessment model."""
+        if "assessment" not in self.memory:
+            raise InputError("There is no assessment: the procedure's estimator is not a model")
+        return self.memory["assessment"]  # type: ignore[no-any-return]
 
     @property
     def last_catch(self) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from mseteach import limits
 from mseteach.arrays import Array, lognormal
+from mseteach.observe.ageing import sample_ages
 from mseteach.settings import Settings, setting
 from mseteach.stocks.base import Population, Stock
 from mseteach.streams import Streams
@@ -38,6 +39,12 @@ class Survey(Settings):
     old_stations: int = setting(
         50, "Old survey stations", "Stations in each survey before the new design.",
         par="mp$data$nStations1", ge=1, le=10**9)
+    reporting_sd: float = setting(
+        0.0, "Catch reporting error", "Standard deviation of log reported catch around the true catch.",
+        par="mp$data$sigmaCatch", ge=0, le=2)
+    fish_aged: int = setting(
+        0, "Fish aged each year", "Size of the yearly sample of the catch, for models with ages.",
+        unit="fish", par="mp$data$nAged", ge=0, le=10**6)
     # fmt: on
 
     def _conflicts(self) -> Iterator[tuple[str, str]]:
@@ -74,6 +81,20 @@ class Observer:
         self._multipliers = self._catchability * lognormal(noise, self._sd)
         self.index = np.full(noise.shape, np.nan)
         self.catch = np.full(noise.shape, np.nan)
+        self._population, self._fished, self._fish_aged = population, 0, survey.fish_aged
+        self._reporting: Array | None = None
+        if survey.reporting_sd:
+            self._reporting = lognormal(
+                streams.normal("reporting", len(noise)), survey.reporting_sd
+            )
+            self._reporting[: 0 if self._recorded is None else len(self._recorded)] = 1
+        self.catch_at_age: Array | None = None
+        if survey.fish_aged:
+            years, _, ages = population.series["numbers"].shape
+            self._age_noise = (
+                streams.normal("ageing", years * ages).reshape(years, ages, -1).swapaxes(1, 2)
+            )
+            self.catch_at_age = np.full(self._age_noise.shape, np.nan)
 
     def look(self, surveyed: int, fished: int) -> None:
         """Take in the first ``surveyed`` years of the index and ``fished`` years of catch."""
@@ -82,12 +103,22 @@ class Observer:
         if self._recorded is not None and self._seen < len(self._recorded):
             real = self._recorded[:surveyed, None]
             self.index[: len(real)] = real
-        rows = slice(max(self._seen - 1, 0), fished)
+        rows = slice(self._fished, fished)
         self.catch[rows] = self._truth["catch"][rows]
-        self._seen = surveyed
+        if self._reporting is not None:
+            self.catch[rows] *= self._reporting[rows]
+        if self.catch_at_age is not None:
+            caught = self._population.caught_at_age(rows)
+            self.catch_at_age[rows] = sample_ages(caught, self._fish_aged, self._age_noise[rows])
+        self._seen, self._fished = surveyed, fished
 
     def record(self, surveyed: int) -> dict[str, Array]:
         """The series to keep with a run."""
         self.look(surveyed, surveyed)
         expected = self._catchability * self._truth["biomass"]
-        return {"index": self.index, "survey_cv": self._sd, "survey_biomass": expected}
+        series = {"index": self.index, "survey_cv": self._sd, "survey_biomass": expected}
+        if self._reporting is not None:
+            series["reported_catch"] = self.catch
+        if self.catch_at_age is not None:
+            series["catch_at_age"] = self.catch_at_age
+        return series

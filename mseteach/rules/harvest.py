@@ -16,6 +16,7 @@ class Rule(Settings):
     """A rule that fishes the estimated biomass at a rate that may depend on it."""
 
     uses_estimate: ClassVar[bool] = True
+    needs_assessment: ClassVar[bool] = False
     rate_label: ClassVar[str] = "Harvest rate"
 
     @abstractmethod
@@ -30,7 +31,7 @@ class Rule(Settings):
         return self.target_rate(estimate, data.reference) * estimate
 
 
-def _ramp(estimate: Array, limit: float, upper: float) -> Array:
+def ramp(estimate: Array, limit: float, upper: float) -> Array:
     """0 up to ``limit``, 1 from ``upper``, and a straight line between."""
     return np.interp(estimate, (limit, upper), (0.0, 1.0))
 
@@ -75,7 +76,7 @@ class Ramp(Rule):
 
     def target_rate(self, estimate: Array, reference: ReferencePoints) -> Array:
         rise = self.rate - self.lowest_rate
-        return self.lowest_rate + rise * _ramp(estimate, self.limit, self.upper)
+        return self.lowest_rate + rise * ramp(estimate, self.limit, self.upper)
 
 
 class ConstantCatch(Rule):
@@ -125,7 +126,7 @@ class DFORule(Rule):
 
     def target_rate(self, estimate: Array, reference: ReferencePoints) -> Array:
         full = reference.f_msy if self.removal_rate is None else self.removal_rate
-        return full * _ramp(estimate, *self.control_points(reference))
+        return full * ramp(estimate, *self.control_points(reference))
 
     def __call__(self, estimate: Array, data: Data) -> Array:
         rate = self.target_rate(estimate, data.reference)

@@ -60,6 +60,16 @@ class AgePopulation(Population):
         mortality = Mortality(self._dynamics.schedules, fishing_mortality)
         self._close_year(row, mortality, mortality.catch(self.series["numbers"][row]))
 
+    def catch_at(self, row: int, rate: Array) -> Array:
+        return Mortality(self._dynamics.schedules, rate).catch(self.series["numbers"][row])
+
+    def caught_at_age(self, rows: slice) -> Array:
+        rates = self.series["fishing_mortality"][rows]
+        shares = (
+            Mortality(self._dynamics.schedules, rates).caught_per_unit_rate() * rates[..., None]
+        )
+        return self.series["numbers"][rows] * shares
+
     def branch(self, row: int, regime: Array) -> Self:
         """A copy that goes its own way from year ``row``, with recruitment times ``regime``."""
         other = copy(self)

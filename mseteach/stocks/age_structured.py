@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from mseteach import limits
-from mseteach.arrays import Array
+from mseteach.arrays import Array, sum_over_ages
 from mseteach.errors import InputError, shown
 from mseteach.settings import setting
 from mseteach.stocks import life_history
 from mseteach.stocks.age_population import AgeDynamics, AgePopulation
 from mseteach.stocks.base import ReferencePoints, Stock
+from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY, Mortality
-from mseteach.stocks.equilibrium import Equilibrium, spawners_per_recruit, survivorship
+from mseteach.stocks.equilibrium import Equilibrium, survivorship
 from mseteach.stocks.history import History
 from mseteach.stocks.recruitment import BevertonHolt, recruitment_multipliers
 from mseteach.streams import Streams
@@ -133,13 +134,39 @@ class AgeStructuredStock(Stock):
     def reference_points(self) -> ReferencePoints:
         return _reference_points(self._biology())
 
+    def index_sd(self, stations: int) -> float:
+        return self.station_error / stations**0.5
+
+    def known_life_history(self) -> LifeHistory:
+        def length(age: float) -> float:  # fish of any age fall just short of the asymptote
+            return min(float(self._lengths(np.array(age))), (1 - 1e-12) * self.asymptotic_length)
+
+        spread = life_history.mean_weight(
+            np.array(1.0), self.weight_coefficient, self.weight_exponent, self.length_cv
+        )
+        long_run_sd = self.recruitment_sd / np.sqrt(1 - self.recruitment_autocorrelation**2)
+        return LifeHistory(
+            max_age=self.ages,
+            natural_mortality=self.natural_mortality,
+            steepness=self.steepness,
+            recruitment_sd=float(np.clip(long_run_sd, 0.05, 500)),
+            asymptotic_length=self.asymptotic_length,
+            growth_rate=self.growth_rate,
+            age_at_length_0=1
+            + np.log1p(-self.length_at_age_1 / self.asymptotic_length) / self.growth_rate,
+            weight_coefficient=float(spread),
+            weight_exponent=self.weight_exponent,
+            mature_length_50=length(self.maturity_50),
+            mature_length_95=length(self.maturity_95),
+        )
+
     def at_age(self) -> "pd.DataFrame":
         """Length (cm), weight (kg), maturity, selectivity and unfished numbers at each age."""
         import pandas as pd
 
         dynamics = self._dynamics()
         columns = {
-            "length": self._lengths(),
+            "length": self._lengths(np.arange(1, self.ages + 1)),
             "weight": dynamics.schedules.weight,
             "maturity": dynamics.schedules.maturity,
             "selectivity": dynamics.schedules.selectivity,
@@ -182,9 +209,9 @@ class AgeStructuredStock(Stock):
         reset = (*Stock.model_fields, "station_error")
         return self.model_copy(update={n: type(self).model_fields[n].default for n in reset})
 
-    def _lengths(self) -> Array:
+    def _lengths(self, ages: Array) -> Array:
         return life_history.length_at_age(
-            np.arange(1, self.ages + 1),
+            ages,
             self.length_at_age_1,
             self.asymptotic_length,
             self.growth_rate,
@@ -194,18 +221,18 @@ class AgeStructuredStock(Stock):
         ages = np.arange(1, self.ages + 1)
         schedules = life_history.Schedules(
             weight=life_history.mean_weight(
-                self._lengths(), self.weight_coefficient, self.weight_exponent, self.length_cv
+                self._lengths(ages), self.weight_coefficient, self.weight_exponent, self.length_cv
             ),
             maturity=life_history.logistic(ages, self.maturity_50, self.maturity_95),
             selectivity=life_history.logistic(ages, self.selectivity_50, self.selectivity_95),
             natural_mortality=self.natural_mortality,
         )
-        unfished = np.array(0.0)
-        r0 = self.unfished_biomass / float(spawners_per_recruit(schedules, unfished))
+        alive = survivorship(Mortality(schedules, np.array(0.0)).survival)
+        r0 = self.unfished_biomass / float(sum_over_ages(alive, schedules.spawning_weight))
         return AgeDynamics(
             schedules,
             BevertonHolt.from_steepness(self.steepness, self.unfished_biomass, r0),
-            first_numbers=r0 * survivorship(Mortality(schedules, unfished).survival),
+            first_numbers=r0 * alive,
         )
 
     def _equilibrium(self) -> Equilibrium:

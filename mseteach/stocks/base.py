@@ -8,6 +8,7 @@ import numpy as np
 
 from mseteach.arrays import Array
 from mseteach.settings import Settings, setting
+from mseteach.stocks.biology import LifeHistory
 from mseteach.streams import Streams
 
 
@@ -73,6 +74,14 @@ class Population(ABC):
     def fish(self, row: int, wanted: Array) -> None:
         """Take as much of the wanted catch as can be taken in year ``row``, and start the next."""
 
+    @abstractmethod
+    def catch_at(self, row: int, rate: Array) -> Array:
+        """The catch that a fishing rate would take in year ``row``."""
+
+    def caught_at_age(self, rows: slice) -> Array:
+        """The numbers caught, shaped (year, replicate, age). Only for stocks with ages."""
+        raise NotImplementedError
+
 
 class Stock(Settings):
     """An operating model: a hypothesis about the true stock, and how well it can be surveyed."""
@@ -120,6 +129,14 @@ class Stock(Settings):
     @abstractmethod
     def start(self, streams: Streams) -> Population:
         """The replicates at the start of the first managed year, with their history."""
+
+    @abstractmethod
+    def index_sd(self, stations: int) -> float:
+        """The error that a survey of this size is believed to have."""
+
+    def known_life_history(self) -> LifeHistory:
+        """What an assessment is told about the species."""
+        return LifeHistory()
 
     @property
     def fish_unit(self) -> str:

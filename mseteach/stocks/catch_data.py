@@ -1,7 +1,7 @@
 """A real fishery's yearly catches and survey index."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from pydantic import field_validator
@@ -10,9 +10,18 @@ from mseteach import limits
 from mseteach.arrays import Array
 from mseteach.errors import InputError
 from mseteach.settings import Settings, setting
+from mseteach.stocks.biology import LifeHistory
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+def _is_counts(rows: tuple[tuple[float, ...], ...], years: int) -> bool:
+    return (
+        len(rows) == years
+        and len(set(map(len, rows))) == 1
+        and min(rows[0], default=-1) >= 0 <= min(map(min, rows))
+    )
 
 
 class CatchData(Settings):
@@ -24,6 +33,13 @@ class CatchData(Settings):
         ..., "Index", "A list with a number or None for each year."
     )
     unit: str = setting("t", "Unit of biomass", "The unit of both the catch and the index.")
+    index_of: Literal["total", "spawning"] = setting(
+        "total", "The index follows", "The biomass that models with ages compare the index with."
+    )
+    catch_at_age: tuple[tuple[float, ...], ...] | None = setting(
+        None, "Catch at age", "For each year, a list of the fish counted at ages 0, 1, 2 and so on."
+    )
+    life_history: LifeHistory = setting(LifeHistory(), "Life history", "A LifeHistory object.")
 
     @field_validator("index", mode="before")
     @classmethod
@@ -37,6 +53,8 @@ class CatchData(Settings):
             yield "catch", f"1 to {limits.YEARS} numbers, one for each year"
         elif len(self.index) != len(self.catch):
             yield "index", f"as long as the catch ({len(self.catch)} years)"
+        elif self.catch_at_age is not None and not _is_counts(self.catch_at_age, len(self.catch)):
+            yield "catch_at_age", f"{len(self.catch)} equally long rows of counts, none negative"
         else:
             self._require_signs()
 
@@ -54,6 +72,12 @@ class CatchData(Settings):
     def years(self) -> range:
         """The years with a catch."""
         return range(self.first_year, self.first_year + len(self.catch))
+
+    def until(self, year: int) -> Self:
+        """The data up to and including a year."""
+        kept = slice(max(year - self.first_year + 1, 0))
+        ages = self.catch_at_age and self.catch_at_age[kept]
+        return self.replace(catch=self.catch[kept], index=self.index[kept], catch_at_age=ages)
 
     def index_array(self) -> Array:
         """The index, with NaN between surveys."""

@@ -21,7 +21,12 @@ class Mortality:
 
     def catch(self, numbers: Array) -> Array:
         """The catch in weight."""
-        return self._catch(_vulnerable(numbers, self.schedules))
+        per_unit_rate = sum_over_ages(numbers * self.caught_per_unit_rate(), self.schedules.weight)
+        return self.fishing_mortality * per_unit_rate
+
+    def caught_per_unit_rate(self) -> Array:
+        """The share of each age that is caught, divided by F so that it is defined at F = 0."""
+        return self.schedules.selectivity * (1 - self.survival) / self.total
 
     def _catch(self, vulnerable: Array) -> Array:
         self._mean_alive = (1 - self.survival) / self.total
@@ -31,6 +36,18 @@ class Mortality:
         """d catch / d F. Follows `_catch`."""
         deaths = self.schedules.natural_mortality * self._mean_alive + self.fishing * self.survival
         return sum_over_ages(vulnerable, deaths / self.total)
+
+
+class MidYearHarvest(Mortality):
+    """Pope's approximation: a share s U of each age is taken at mid-year. The rate is U."""
+
+    def __init__(self, schedules: Schedules, fishing_mortality: Array) -> None:
+        self.schedules, self.fishing_mortality = schedules, fishing_mortality
+        escaping = 1 - fishing_mortality[..., None] * schedules.selectivity
+        self.survival = np.exp(-schedules.natural_mortality) * escaping
+
+    def caught_per_unit_rate(self) -> Array:
+        return self.schedules.selectivity * np.exp(-self.schedules.natural_mortality / 2)
 
 
 def _vulnerable(numbers: Array, schedules: Schedules) -> Array:
@@ -70,7 +87,7 @@ def _pope_guess(vulnerable: Array, schedules: Schedules, wanted: Array) -> Array
     return np.where(wanted > 0, np.fmin(guess, MAX_FISHING_MORTALITY), 0.0)
 
 
-def next_numbers(numbers: Array, survival: Array, recruits: Array) -> Array:
+def next_numbers(numbers: Array, survival: Array, recruits: Array | float) -> Array:
     """Numbers at age a year later: survivors move up, and the oldest stay in the plus group."""
     survivors = numbers * survival
     aged = np.empty_like(survivors)

@@ -9,7 +9,7 @@ from mseteach.arrays import Array, sum_over_ages
 from mseteach.stocks.base import ReferencePoints
 from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY, Mortality
 from mseteach.stocks.life_history import Schedules
-from mseteach.stocks.recruitment import BevertonHolt
+from mseteach.stocks.recruitment import Recruitment
 
 Curve = Callable[[Array], Array]
 _GRID = np.append(0, np.geomspace(1e-6, MAX_FISHING_MORTALITY, 200))
@@ -23,26 +23,22 @@ def survivorship(survival: Array) -> Array:
     return alive
 
 
-def spawners_per_recruit(schedules: Schedules, fishing_mortality: Array) -> Array:
-    """Spawning biomass that one recruit contributes over its life."""
-    alive = survivorship(Mortality(schedules, fishing_mortality).survival)
-    return sum_over_ages(alive, schedules.spawning_weight)
-
-
 @dataclass(frozen=True)
 class Equilibrium:
     """Where a stock settles under a constant F. Each method takes an array of F."""
 
     schedules: Schedules
-    recruitment: BevertonHolt
+    recruitment: Recruitment
     approximate_yield: bool = False
     """Use mseR's B F (1 - exp(-Z)) / Z, with B the spawning biomass, for the yield."""
+    fishing: type[Mortality] = Mortality
 
     def spawners_per_recruit(self, rate: Array) -> Array:
-        return spawners_per_recruit(self.schedules, rate)
+        alive = survivorship(self.fishing(self.schedules, rate).survival)
+        return sum_over_ages(alive, self.schedules.spawning_weight)
 
     def yield_per_recruit(self, rate: Array) -> Array:
-        mortality = Mortality(self.schedules, rate)
+        mortality = self.fishing(self.schedules, rate)
         return mortality.catch(survivorship(mortality.survival))
 
     def recruits(self, rate: Array) -> Array:
@@ -66,7 +62,8 @@ class Equilibrium:
         unfished = self.spawners_per_recruit(zero)
         yield_slope = _slope(self.yield_per_recruit)
         first_slope = yield_slope(zero)
-        f_msy = np.array(_peak(self.catch) or MAX_FISHING_MORTALITY)
+        f_msy = peak(self.catch)
+        f_max = float(peak(self.yield_per_recruit))
         return ReferencePoints(
             b0=float(self.biomass(zero)),
             b_msy=float(self.biomass(f_msy)),
@@ -74,7 +71,7 @@ class Equilibrium:
             f_msy=float(f_msy),
             f_01=_first_root(lambda rate: yield_slope(rate) - 0.1 * first_slope),
             f_40=_first_root(lambda rate: self.spawners_per_recruit(rate) - 0.4 * unfished),
-            f_max=_peak(self.yield_per_recruit),
+            f_max=f_max if f_max < 0.9999 * MAX_FISHING_MORTALITY else None,
             f_crash=_first_root(self._signed_recruits),
             natural_mortality=float(np.mean(self.schedules.natural_mortality)),
         )
@@ -95,14 +92,21 @@ def _first_root(curve: Curve) -> float | None:
     return float(brentq(lambda rate: curve(np.array(rate)), _GRID[fallen - 1], _GRID[fallen]))
 
 
-def _peak(curve: Curve) -> float | None:
-    """The F at which a curve is highest, or None if it is still rising at the cap."""
-    from scipy.optimize import minimize_scalar
+def peak(
+    curve: Curve, shape: tuple[int, ...] = (), highest: float = MAX_FISHING_MORTALITY
+) -> Array:
+    """Where each of an array of curves is highest, from 0 to ``highest``, by ever finer grids.
 
-    top = int(np.argmax(curve(_GRID)))
-    found = minimize_scalar(
-        lambda rate: -curve(np.array(rate)),
-        bounds=(_GRID[max(top - 1, 0)], _GRID[min(top + 1, len(_GRID) - 1)]),
-        options={"xatol": 1e-12},
-    )
-    return None if found.x > 0.9999 * MAX_FISHING_MORTALITY else float(found.x)
+    >>> peak(lambda x: -((x - np.array([0.1, 2.0])) ** 2), (2,)).round(6).tolist()
+    [0.1, 2.0]
+    """
+    column = (-1, *[1] * len(shape))
+    grid = np.append(0, np.geomspace(1e-6, 1, 80)).reshape(column) * np.full(shape, highest)
+    for _ in range(8):
+        heights = curve(grid)
+        top = np.where(np.isnan(heights), -np.inf, heights).argmax(axis=0)[None]
+        low, best, high = (
+            np.take_along_axis(grid, np.clip(top + n, 0, len(grid) - 1), 0) for n in (-1, 0, 1)
+        )
+        grid = low + (high - low) * np.linspace(0, 1, 21).reshape(column)
+    return np.asarray(best[0])

@@ -22,7 +22,7 @@ class Schedules:
         return self.weight * self.maturity
 
 
-def logistic(ages: Array, age_50: float, age_95: float) -> Array:
+def logistic(ages: Array, age_50: Array | float, age_95: Array | float) -> Array:
     """A curve that rises through 0.5 at ``age_50`` and 0.95 at ``age_95``.
 
     >>> logistic(np.array([6, 9]), 6, 9).round(2).tolist()

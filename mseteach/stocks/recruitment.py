@@ -1,5 +1,6 @@
 """Stock and recruitment."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Self
 
@@ -7,31 +8,70 @@ import numpy as np
 
 from mseteach.arrays import Array, lognormal
 
+Value = Array | float
 
-@dataclass(frozen=True)
-class BevertonHolt:
-    """R = slope B / (1 + crowding B)."""
 
-    slope: float
-    crowding: float
+@dataclass(frozen=True, eq=False)
+class Recruitment(ABC):
+    """A stock-recruitment curve. Its two values may be arrays, one for each replicate."""
+
+    slope: Value
+    """Recruits for each unit of spawning biomass in a very small stock."""
+    crowding: Value
 
     @classmethod
-    def from_steepness(cls, steepness: float, b0: float, r0: float) -> Self:
-        """The curve through (B0, R0) that gives ``steepness`` × R0 at a fifth of B0.
+    @abstractmethod
+    def from_steepness(cls, steepness: Value, b0: Value, r0: Value) -> Self:
+        """The curve through (B0, R0) that gives ``steepness`` × R0 at a fifth of B0."""
 
-        >>> round(float(BevertonHolt.from_steepness(0.7, 100, 10).recruits(np.array(20))), 6)
-        7.0
-        """
+    @abstractmethod
+    def recruits(self, spawning_biomass: Array) -> Array:
+        """Expected recruitment."""
+
+    @abstractmethod
+    def equilibrium(self, spawners_per_recruit: Array) -> Array:
+        """Recruitment that replaces itself. Negative where the stock cannot persist."""
+
+
+class BevertonHolt(Recruitment):
+    """R = slope B / (1 + crowding B).
+
+    >>> round(float(BevertonHolt.from_steepness(0.7, 100, 10).recruits(np.array(20))), 6)
+    7.0
+    """
+
+    @classmethod
+    def from_steepness(cls, steepness: Value, b0: Value, r0: Value) -> Self:
         scale = b0 * (1 - steepness)
         return cls(4 * steepness * r0 / scale, (5 * steepness - 1) / scale)
 
     def recruits(self, spawning_biomass: Array) -> Array:
-        """Expected recruitment."""
         return self.slope * spawning_biomass / (1 + self.crowding * spawning_biomass)
 
     def equilibrium(self, spawners_per_recruit: Array) -> Array:
-        """Recruitment that replaces itself. Negative where the stock cannot persist."""
         return (self.slope - 1 / spawners_per_recruit) / self.crowding
+
+
+class Ricker(Recruitment):
+    """R = slope B exp(-crowding B).
+
+    >>> round(float(Ricker.from_steepness(0.7, 100, 10).recruits(np.array(20))), 6)
+    7.0
+    """
+
+    @classmethod
+    def from_steepness(cls, steepness: Value, b0: Value, r0: Value) -> Self:
+        compensation = 1.25 * np.log(5 * steepness)
+        return cls(r0 / b0 * np.exp(compensation), compensation / b0)
+
+    def recruits(self, spawning_biomass: Array) -> Array:
+        return self.slope * spawning_biomass * np.exp(-self.crowding * spawning_biomass)
+
+    def equilibrium(self, spawners_per_recruit: Array) -> Array:
+        return np.log(self.slope * spawners_per_recruit) / (self.crowding * spawners_per_recruit)
+
+
+CURVES: dict[str, type[Recruitment]] = {"beverton_holt": BevertonHolt, "ricker": Ricker}
 
 
 def recruitment_multipliers(noise: Array, sd: float, autocorrelation: float) -> Array:

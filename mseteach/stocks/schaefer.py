@@ -1,6 +1,7 @@
 """The Schaefer surplus-production stock."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from mseteach import limits
 from mseteach.arrays import Array, lognormal
 from mseteach.settings import setting
 from mseteach.stocks.base import Population, ReferencePoints, Stock
+from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_data import CatchData
 from mseteach.streams import Streams
 
@@ -22,11 +24,14 @@ def surplus_production(biomass: Array, capacity: Array | float, growth: Array | 
     return growth * biomass * (1 - biomass / capacity)
 
 
-def schaefer_reference_points(capacity: float, growth: float) -> ReferencePoints:
-    """Bmsy = K / 2, MSY = r K / 4 and Fmsy = r / 2, where F is the share of the biomass caught."""
-    return ReferencePoints(
-        b0=capacity, b_msy=capacity / 2, msy=growth * capacity / 4, f_msy=growth / 2, f_crash=growth
-    )
+def schaefer_points(capacity: Any, growth: Any) -> dict[str, Any]:
+    """The reference points, where F is the share of the biomass caught."""
+    return {
+        "b0": capacity,
+        "b_msy": capacity / 2,
+        "msy": growth * capacity / 4,
+        "f_msy": growth / 2,
+    }
 
 
 class SchaeferStock(Stock):
@@ -75,7 +80,14 @@ class SchaeferStock(Stock):
     @property
     def reference_points(self) -> ReferencePoints:
         """Those of the central K and r. A procedure never learns a replicate's own."""
-        return schaefer_reference_points(self.carrying_capacity, self.growth_rate)
+        points = schaefer_points(self.carrying_capacity, self.growth_rate)
+        return ReferencePoints(**points, f_crash=self.growth_rate)
+
+    def index_sd(self, stations: int) -> float:
+        return self.survey_sd * (STANDARD_STATIONS / stations) ** 0.5
+
+    def known_life_history(self) -> LifeHistory:
+        return self.data.life_history
 
     def recorded_index(self) -> Array:
         return self.data.index_array()
@@ -120,13 +132,13 @@ class _SchaeferPopulation(Population):
         self.series = {name: np.zeros((len(stock.years), streams.count)) for name in names}
         self.series["biomass"][0] = capacity
         self.constants = {
-            "b0": capacity,
-            "b_msy": capacity / 2,
-            "msy": growth * capacity / 4,
-            "f_msy": growth / 2,
+            **schaefer_points(capacity, growth),
             "growth_rate": growth,
             "station_error": survey_sd * np.sqrt(STANDARD_STATIONS),
         }
+
+    def catch_at(self, row: int, rate: Array) -> Array:
+        return rate * self.series["biomass"][row]
 
     def fish(self, row: int, wanted: Array) -> None:
         biomass = self.series["biomass"][row]

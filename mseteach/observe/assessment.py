@@ -1,0 +1,56 @@
+"""What an assessment model hands to a rule."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from mseteach.arrays import Array
+from mseteach.stocks.base import Population
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """One value for each replicate. Biomass is spawning biomass, and NaN where a fit failed."""
+
+    biomass: Array
+    """At the start of the year after the last catch."""
+    b0: Array
+    b_msy: Array
+    msy: Array
+    f_msy: Array
+    converged: Array
+    trajectory: Array
+    """Biomass in every year from the first, shaped (replicate, year)."""
+    catch_at: Callable[[Array], Array]
+    """Next year's catch at a fishing rate, by the model's own catch equation."""
+    samtool_catch_at: Callable[[Array], Array]
+    """The same by SAMtool's formula for the model."""
+
+    @classmethod
+    def failed(cls, replicates: int) -> Self:
+        """The outcome when nothing could be fitted."""
+        nothing = np.full(replicates, np.nan)
+        values = dict.fromkeys(("biomass", "b0", "b_msy", "msy", "f_msy"), nothing)
+        return cls(
+            **values,
+            converged=np.zeros(replicates, dtype=bool),
+            trajectory=nothing[:, None],
+            catch_at=lambda _: nothing,
+            samtool_catch_at=lambda _: nothing,
+        )
+
+    @classmethod
+    def perfect(cls, population: Population, row: int) -> Self:
+        """The truth at the start of a year, for the one procedure that is allowed to see it."""
+        biomass, catch_at = population.series["biomass"], partial(population.catch_at, row)
+        return cls(
+            **{name: population.constants[name] for name in ("b0", "b_msy", "msy", "f_msy")},
+            biomass=biomass[row],
+            converged=np.ones(biomass.shape[1], dtype=bool),
+            trajectory=biomass[: row + 1].T,
+            catch_at=catch_at,
+            samtool_catch_at=catch_at,
+        )

@@ -1,0 +1,62 @@
+"""Rules that fish at a share of an assessment's own Fmsy."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from mseteach.arrays import Array
+from mseteach.observe.assessment import Assessment
+from mseteach.observe.data import Data
+from mseteach.rules.harvest import Rule, ramp
+from mseteach.settings import setting
+from mseteach.stocks.base import ReferencePoints
+
+
+class MSYRule(Rule):
+    """Fish at a fraction of the estimated Fmsy, reduced when the estimated depletion is low.
+
+    ``MSYRule()`` is the MSY rule, ``MSYRule(0.75)`` takes 75% of Fmsy,
+    ``MSYRule(limit=0.1, upper=0.4)`` is the 40-10 rule and ``MSYRule(limit=0.2, upper=0.6)`` the
+    60-20 rule. Its estimator must be an assessment model.
+    """
+
+    needs_assessment = True
+    rate_label = "Fishing mortality"
+    positional = ("fraction",)
+    # fmt: off
+    fraction: float = setting(1.0, "Share of Fmsy", "Of the estimated Fmsy.", unit="×", ge=0, le=5)
+    limit: float = setting(
+        0.0, "Limit depletion", "Below this estimated depletion, F is 0.", unit="× B0", ge=0, le=1)
+    upper: float = setting(
+        0.0, "Upper depletion", "Above this estimated depletion, the full F applies.",
+        unit="× B0", ge=0, le=1)
+    formula: Literal["model", "samtool"] = setting(
+        "model", "TAC formula", "The model's own catch equation, or SAMtool's formula.")
+    # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        if self.limit and self.upper <= self.limit:
+            yield "upper", f"above the limit depletion ({self.limit:g})"
+
+    def control_points(self, reference: ReferencePoints) -> tuple[float, ...]:
+        return (self.limit * reference.b0, self.upper * reference.b0) if self.upper else ()
+
+    def _share(self, depletion: Array) -> Array:
+        return self.fraction * (
+            ramp(depletion, self.limit, self.upper) if self.upper else 1 + 0 * depletion
+        )
+
+    def target_rate(self, estimate: Array, reference: ReferencePoints) -> Array:
+        return reference.f_msy * self._share(estimate / reference.b0)
+
+    def tac(self, assessment: Assessment) -> Array:
+        """The TAC that follows from an assessment; NaN where its fit failed."""
+        rate = assessment.f_msy * self._share(assessment.biomass / assessment.b0)
+        with np.errstate(all="ignore"):
+            return (
+                assessment.catch_at if self.formula == "model" else assessment.samtool_catch_at
+            )(rate)
+
+    def __call__(self, estimate: Array, data: Data) -> Array:
+        return self.tac(data.assessment)

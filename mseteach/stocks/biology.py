@@ -1,0 +1,85 @@
+"""What an assessment is told about a species and its data."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mseteach import limits
+from mseteach.arrays import Array
+from mseteach.errors import InputError
+from mseteach.settings import Settings, setting
+from mseteach.stocks.life_history import logistic
+
+
+class LifeHistory(Settings):
+    """Inputs that assessment models take as known. Give those that your model needs."""
+
+    # fmt: off
+    max_age: int | None = setting(
+        None, "Oldest age", "Ages run from 0 to this plus group.", par="max_age", ge=3, le=limits.AGES)
+    natural_mortality: float | None = setting(
+        None, "Natural mortality", "Per year.", par="M", ge=0.001, le=5)
+    steepness: float | None = setting(
+        None, "Steepness", "Of the stock-recruitment curve.", par="steepness", gt=0.2, lt=1)
+    recruitment_sd: float | None = setting(
+        None, "Recruitment error", "SD of log recruitment deviations.", par="sigma_R", gt=0, le=500)
+    asymptotic_length: float | None = setting(
+        None, "Asymptotic length", "Von Bertalanffy L∞.", par="Linf", gt=0, le=1e5)
+    growth_rate: float | None = setting(None, "Growth rate", "Von Bertalanffy K.", par="K", gt=0, le=5)
+    age_at_length_0: float | None = setting(None, "Age at length 0", "The growth t0.", par="t0", lt=1)
+    weight_coefficient: float | None = setting(
+        None, "Weight coefficient", "Weight is this × length^exponent.", par="wl_a", gt=0, le=1e12)
+    weight_exponent: float | None = setting(
+        None, "Weight exponent", "Usually near 3.", par="wl_b", ge=1, le=10)
+    mature_length_50: float | None = setting(
+        None, "Length at 50% maturity", "In the unit of L∞.", par="L50", gt=0)
+    mature_length_95: float | None = setting(
+        None, "Length at 95% maturity", "In the unit of L∞.", par="L95", gt=0)
+    index_cv: float | None = setting(
+        None, "Index CV", "Coefficient of variation of the index.", par="cv_index", ge=0)
+    catch_cv: float | None = setting(
+        None, "Catch CV", "Coefficient of variation of reported catches.", par="cv_catch", ge=0)
+    # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        for name in ("mature_length_50", "mature_length_95"):
+            length = getattr(self, name)
+            if length and self.asymptotic_length and length >= self.asymptotic_length:
+                yield name, f"below the asymptotic length ({self.asymptotic_length:g})"
+
+    def need(self, name: str) -> float:
+        """An input's value, or an error that names it."""
+        if (value := getattr(self, name)) is None:
+            spec = self.spec(name)
+            raise InputError(
+                f"This model needs the life-history input {name} ({spec.label.lower()}; "
+                f"{spec.par!r} in a file), which is missing."
+            )
+        return value  # type: ignore[no-any-return]
+
+    def log_sd(self, cv: str) -> float:
+        """A CV as a standard deviation on the log scale: √ln(1 + CV²)."""
+        return float(np.sqrt(np.log1p(self.need(cv) ** 2)))
+
+    def weight(self, ages: Array | float) -> Array:
+        """Weight at age. At an infinite age it is W∞."""
+        grown = -np.expm1(
+            -self.need("growth_rate") * (np.asarray(ages) - self.need("age_at_length_0"))
+        )
+        length = self.need("asymptotic_length") * np.maximum(grown, 0)
+        return self.need("weight_coefficient") * length ** self.need("weight_exponent")
+
+    def age_at(self, length: str) -> float:
+        """The age, at least 1, at which fish reach the named length."""
+        left = np.log1p(-self.need(length) / self.need("asymptotic_length"))
+        return float(max(1, self.need("age_at_length_0") - left / self.need("growth_rate")))
+
+    def maturity_ages(self, oldest: int) -> tuple[float, float]:
+        """The ages at 50% and 95% maturity, for a model whose plus group is ``oldest``."""
+        half = min(oldest / 2, self.age_at("mature_length_50"))
+        return half, max(half + 0.5, self.age_at("mature_length_95"))
+
+    def maturity(self, oldest: int) -> Array:
+        """The share mature at ages 0 to ``oldest``, scaled to reach 1."""
+        mature = logistic(np.arange(oldest + 1), *self.maturity_ages(oldest))
+        return mature / mature[-1]
