@@ -31,6 +31,7 @@ from mseteach.files.workbook import write_workbook
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
 from mseteach.loop.simulate import simulate
+from mseteach.loop.trial import trial
 from mseteach.observe.survey import Survey
 from mseteach.performance.objectives import Maximise, Objective
 from mseteach.performance.scorecard import compare, scorecard
@@ -106,7 +107,9 @@ __all__ = [
     "statistics",
     "summary",
     "tac_distribution",
+    "trial",
     "tune",
+    "write_fit_report",
     "write_par",
     "write_report",
     "write_workbook",
@@ -119,6 +122,7 @@ _LAZY = {
     "gui_explore": "mseteach.panels.explorer",
     "gui_game": "mseteach.panels.game",
     "Exercise": "mseteach.course.exercise",
+    "write_fit_report": "mseteach.report",
     "gui": "mseteach.panels.together",
     "gui_sim": "mseteach.panels.simulation",
     "gui_schaefer": "mseteach.panels.schaefer",

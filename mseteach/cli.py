@@ -11,6 +11,7 @@ from typing import Any
 
 from mseteach.errors import InputError, StageError, explain, shown
 from mseteach.estimate.schaefer_fit import fit_schaefer
+from mseteach.examples import ASSESSMENTS
 from mseteach.files.atomic import write_whole
 from mseteach.files.catch_table import read_catch_data
 from mseteach.files.par import read_par
@@ -19,6 +20,23 @@ from mseteach.files.workbook import ProjectStatistics
 from mseteach.loop.simulate import run_setup
 from mseteach.performance.statistics import QUANTILES
 from mseteach.version import __version__
+
+_MODELS = {
+    name: name.replace("-", "").upper()
+    for name in (
+        "sp",
+        "sp-ss",
+        "dd",
+        "dd-ss",
+        "cdd",
+        "cdd-ss",
+        "sca",
+        "sca2",
+        "sca-pope",
+        "sss",
+        "vpa",
+    )
+}
 
 
 def _say(message: object) -> None:
@@ -71,8 +89,17 @@ def _refpoints(options: argparse.Namespace) -> None:
 
 
 def _fit(options: argparse.Namespace) -> None:
-    fit = fit_schaefer(read_catch_data(options.data))
+    data = read_catch_data(options.data, life_history=options.life_history, ages=options.ages)
+    fit = (
+        fit_schaefer(data)
+        if options.model == "schaefer"
+        else ASSESSMENTS[_MODELS[options.model]].fit(data)
+    )
     print(json.dumps(fit.summary(), indent=2) if options.json else fit)
+    if options.report:
+        from mseteach.report import write_fit_report
+
+        _say(f"Wrote {write_fit_report(fit, options.report)}")
 
 
 def _new(options: argparse.Namespace) -> None:
@@ -152,8 +179,11 @@ def _parser() -> argparse.ArgumentParser:
     add("file", metavar="FILE.par")
 
     add = command(_fit, "Fit an assessment model to a table of year, catch and index.")
-    add("model", choices=["schaefer"], type=str.lower)
+    add("model", choices=["schaefer", *_MODELS], type=str.lower)
     add("data", metavar="DATA", help="a CSV or Excel file")
+    add("--life-history", metavar="JSON", help="for all but schaefer, sp and sp-ss")
+    add("--ages", metavar="CSV", help="catch at age, for the sca models and vpa")
+    add("--report", metavar="FILE.html", help="also write a page of diagnostics")
     add("--json", action="store_true", help="print JSON in place of a summary")
 
     folder = {

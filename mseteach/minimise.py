@@ -17,8 +17,10 @@ makes JᵀJ a fair guess at the Hessian. For a normal likelihood they are the st
 _DIFFERENCE = 1e-6
 _LONGEST_STEP = 1.0
 # Each trial step is a Gauss-Newton step with some damping, times a length.
-_DAMPINGS = np.array([0, 0, 0, 0, 1e-6, 1e-4, 1e-2, 1])
-_LENGTHS = np.array([1, 0.5, 0.15, 0.02, 1, 1, 1, 0.3])
+_DAMPINGS = np.array([0, 0, 0, 0, 0, 0, 1e-6, 1e-4, 1e-2, 1])
+_LENGTHS = np.array([1, 0.5, 0.25, 0.1, 0.04, 0.01, 1, 1, 1, 0.3])
+_NARROW = 1e6
+_STALLED_GAIN = 1e-5
 
 
 @dataclass(frozen=True)
@@ -51,29 +53,60 @@ def minimise(
     count, size = points.shape
     values, information = np.empty(count), np.empty((count, size, size))
     gain, rows = np.empty(count), np.arange(count)
+    difference = np.full(count, _DIFFERENCE / 10)
     with np.errstate(all="ignore"):  # trial points may lie where the model is undefined
         for _ in range(iterations):
-            values[rows], slope, information[rows] = local_shape(objective, points[rows], rows)
-            steps = _trial_steps(slope, information[rows])
+            values[rows], slope, jacobian = local_shape(
+                objective, points[rows], rows, difference[rows]
+            )
+            information[rows] = jacobian @ jacobian.swapaxes(1, 2)
+            curvature, axes = _axes(information[rows])
+            steps = _solve(curvature + _DAMPINGS[:, None, None] * curvature[:, -1:], axes, -slope)
             gain[rows] = -0.5 * (slope * steps[0]).sum(axis=-1)
+            steepest = curvature.max(axis=1, initial=1)
+            difference[rows] = np.clip(1e-3 / np.sqrt(steepest), _DIFFERENCE / 100, _DIFFERENCE)
             going = gain[rows] > tolerance
-            if going.any():
-                going[going] = _take_best(objective, points, values, rows[going], steps[:, going])
+            if not going.any():
+                break
+            steps *= np.minimum(1, _LONGEST_STEP / np.abs(steps).max(axis=-1, keepdims=True))
+            moves = _LENGTHS[:, None, None] * steps
+            if (narrow := going & (steepest > _NARROW)).any():
+                bend = _residual_bend(
+                    objective, points[rows[narrow]], rows[narrow], steps[0, narrow]
+                )
+                pull = (jacobian[narrow] * bend[:, None, :]).sum(axis=-1)
+                turn = _solve(curvature[narrow], axes[narrow], -0.5 * pull)
+                moves[:, narrow] += (_LENGTHS**2 * (_DAMPINGS == 0))[:, None, None] * turn
+            going[going] = _take_best(objective, points, values, rows[going], moves[:, going])
             if not (rows := rows[going]).size:
                 break
     # Rounding can stall a search within a hair of the minimum.
-    return Minimum(points, values, information, flat=gain < 1e4 * tolerance)
+    return Minimum(points, values, information, flat=gain < max(tolerance, _STALLED_GAIN))
 
 
-def local_shape(objective: Objective, points: Array, rows: Array) -> tuple[Array, Array, Array]:
-    """The value, the slope and JᵀJ."""
-    size = points.shape[1]
-    offsets = _DIFFERENCE * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
-    values, residuals = objective(points + offsets[:, None, :], rows)
-    slope = (values[1 : size + 1] - values[size + 1 :]).T / (2 * _DIFFERENCE)
-    change = (residuals[1 : size + 1] - residuals[size + 1 :]) / (2 * _DIFFERENCE)
-    jacobian = np.ascontiguousarray(change.swapaxes(0, 1))
-    return values[0], slope, jacobian @ jacobian.swapaxes(1, 2)
+def local_shape(
+    objective: Objective, points: Array, rows: Array, difference: Array | float = _DIFFERENCE
+) -> tuple[Array, Array, Array]:
+    """The value, the slope, and the residuals' Jacobian shaped (problem, parameter, residual)."""
+    size, step = points.shape[1], np.reshape(difference, (-1, 1))
+    offsets = np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
+    values, residuals = objective(points + step * offsets[:, None, :], rows)
+    slope = (values[1 : size + 1] - values[size + 1 :]).T / (2 * step)
+    change = (residuals[1 : size + 1] - residuals[size + 1 :]) / (2 * step)
+    return values[0], slope, np.ascontiguousarray(change.swapaxes(0, 1))
+
+
+def _residual_bend(objective: Objective, points: Array, rows: Array, step: Array) -> Array:
+    """The residuals' second derivative along a step, which lets the step follow a curved valley.
+
+    This is geodesic acceleration. A heavily fished stock makes such valleys: a hair less
+    productivity, and the modelled stock cannot supply its catches.
+    """
+    share = np.minimum(0.1, 2e-4 / np.abs(step).max(axis=1, keepdims=True))
+    behind, here, ahead = objective(points + np.arange(-1, 2)[:, None, None] * share * step, rows)[
+        1
+    ]
+    return np.nan_to_num((ahead + behind - 2 * here) / share**2)
 
 
 def _axes(information: Array) -> tuple[Array, Array]:
@@ -82,19 +115,17 @@ def _axes(information: Array) -> tuple[Array, Array]:
     return np.maximum(curvature, 1e-8), axes
 
 
-def _trial_steps(slope: Array, information: Array) -> Array:
-    curvature, axes = _axes(information)
-    damped = curvature + _DAMPINGS[:, None, None] * curvature[:, -1:]
-    along = (axes * slope[:, :, None]).sum(axis=1) / damped
-    return -(axes * along[:, :, None, :]).sum(axis=-1)
+def _solve(curvature: Array, axes: Array, vector: Array) -> Array:
+    """The inverse of the matrix with these curvatures and axes, times a vector."""
+    along = (axes * vector[:, :, None]).sum(axis=1) / curvature
+    return (axes * along[..., None, :]).sum(axis=-1)
 
 
 def _take_best(
-    objective: Objective, points: Array, values: Array, rows: Array, steps: Array
+    objective: Objective, points: Array, values: Array, rows: Array, moves: Array
 ) -> Array:
-    """Move ``points`` by the best of the trial steps. Returns which rows improved."""
-    shortening = np.minimum(1, _LONGEST_STEP / np.abs(steps).max(axis=-1, keepdims=True))
-    trials = points[rows] + _LENGTHS[:, None, None] * shortening * steps
+    """Move ``points`` by the best of the trial moves. Returns which rows improved."""
+    trials = points[rows] + moves
     found, _ = objective(trials, rows)
     best = np.where(np.isnan(found), np.inf, found).argmin(axis=0), np.arange(len(rows))
     better = found[best] < values[rows]
@@ -135,6 +166,7 @@ def covariance_at(objective: Objective, minimum: Minimum) -> Array:
     """The inverse Hessians; NaN unless the slope is flat and the Hessian positive definite."""
     if not minimum.parameters.size:
         return minimum.information
-    return invert(
-        hessian_at(objective, minimum.parameters, minimum.value, minimum.information), minimum.flat
-    )
+    hessians = hessian_at(objective, minimum.parameters, minimum.value, minimum.information)
+    # In the narrowest valleys rounding swamps second differences, and JᵀJ is the better guess.
+    too_narrow = np.abs(minimum.information).max(axis=(1, 2), keepdims=True) > 1e9
+    return invert(np.where(too_narrow, minimum.information, hessians), minimum.flat)

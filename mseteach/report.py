@@ -1,4 +1,4 @@
-"""One self-contained HTML page about a set of runs."""
+"""One self-contained HTML page about a set of runs, or about a fit."""
 
 from collections.abc import Sequence
 from html import escape
@@ -9,6 +9,8 @@ from typing import Any
 import pandas as pd
 
 from mseteach import plots
+from mseteach.estimate.diagnostics import retrospective
+from mseteach.estimate.fit import Fit
 from mseteach.files.atomic import write_whole
 from mseteach.files.project import Project
 from mseteach.files.text import FilePath
@@ -122,3 +124,26 @@ def write_report(
         project = Project(runs)
         runs = {entry.label: project.open(entry) for entry in project.require_entries()}
     return write_whole(file, report_html(runs, objectives, target).encode())
+
+
+def write_fit_report(fit: Fit, file: FilePath, peels: int = 5) -> Path:
+    """Write one fit's estimates and diagnostics as a page. ``peels=0`` leaves out the retrospective."""
+    sections: list[tuple[str, str, Any]] = [
+        (
+            "Estimates",
+            "Intervals are from the log scale." if fit.converged else fit.advice,
+            fit.table(derived=True),
+        ),
+        ("Fit", f"The objective is {fit.nll:.4f}.", plots.fit(fit)),
+        (
+            "Residuals",
+            "Long runs on one side mean that the model misses something.",
+            plots.residuals(fit),
+        ),
+        ("Status", "By the model's own reference points.", plots.fit_kobe(fit)),
+    ]
+    if fit.converged and peels:
+        found = retrospective(fit, peels)
+        sections.append(("Retrospective", repr(found), plots.retrospective(found)))
+    sections.append(("Series", f"Model: {fit.model!r}", fit.series))
+    return write_whole(file, page(fit.heading, sections).encode())

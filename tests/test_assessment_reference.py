@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import mseteach as mse
+from mseteach.cli import main
 
 SP, DD, SCA = mse.SurplusProduction, mse.DelayDifference, mse.CatchAtAge
 MODELS = {
@@ -91,6 +92,26 @@ def test_fit(reference, name):
     for key, ramp in RULES.items():
         tac = mse.tac_distribution(fit, mse.MSYRule(formula="samtool", **ramp), draws=1).item()
         assert tac == approx(peer["tac"][key], rel=max(close, 1e-3)), key
+
+
+COMMANDS = {
+    "sp": "swordfish_SP", "sp-ss": "swordfish_SP_SS", "dd": "simstock_DD_TMB", "dd-ss": "simstock_DD_SS",
+    "cdd": "simstock_cDD", "cdd-ss": "simstock_cDD_SS", "sca": "simstock_SCA", "sca2": "simstock_SCA2",
+    "sca-pope": "simstock_SCA_Pope", "sss": "simstock_SSS", "vpa": "simstock_VPA",
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("model", COMMANDS)
+def test_the_commands_defaults_are_the_main_settings(reference, model, capsys, monkeypatch):
+    monkeypatch.chdir(reference / "openmse/inputs")
+    stock, peer = COMMANDS[model].split("_")[0], expected(reference, f"fits/{COMMANDS[model]}.json")
+    extras = ["--life-history", "simstock_life_history.json", "--ages", "simstock_catch_at_age.csv"]
+    assert (
+        main(["fit", model, f"{stock}_series.csv", "--json", *extras * (stock == "simstock")]) == 0
+    )
+    found = json.loads(capsys.readouterr().out)
+    assert found["converged"] and found["nll"] == approx(peer["nll"]["total"], abs=1e-4)
+    assert found["year"] == peer["series"]["year"]
 
 
 @pytest.mark.parametrize("name", ["swordfish_SP", "simstock_DD_TMB"])

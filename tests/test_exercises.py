@@ -16,6 +16,7 @@ EXERCISES = Path(__file__).parents[1] / "exercises"
 RAMP = mse.Procedure(rule=mse.Ramp(0.05, limit=211.4, upper=528.5), lag=0)
 MP2 = mse.mser_example("MP2").procedure
 DESIGN = mse.Procedure(estimator=mse.KalmanFilter(0.3), rule=mse.DFORule())
+MISLED = mse.model_procedure("DD_MSY").replace(fixed={"natural_mortality": 0.22})
 STOCK = mse.fit_schaefer(mse.redfish()).stock()
 
 # Exercise, task, a plausible wrong answer, and words from the hint that it should get.
@@ -37,6 +38,9 @@ WRONG = [
     ("3-next-steps", "tempted", lambda tac: tac * 5 / (tac + 10), "Add the TAC"),
     ("3-next-steps", "tempted", lambda tac: max(tac, 1), "ValueError"),
     ("3-next-steps", "noisy", STOCK.replace(survey_sd=0.1), "blurs"),
+    ("5-wrong-model", "wrong", mse.AgeStructuredStock(natural_mortality=0.22), "true stock alone"),
+    ("5-wrong-model", "depletion", 0.45, "mse.summary"),
+    ("5-wrong-model", "careful", MISLED.replace(fraction=0.6), "not shares of Fmsy"),
     ("4-capstone", "design", DESIGN.replace(stations=500), "over the budget"),
     ("4-capstone", "design", DESIGN.replace(removal_rate=0.3), "falls too low"),
     ("4-capstone", "design", DESIGN.replace(removal_rate=0.08), "catch is only"),

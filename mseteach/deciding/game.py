@@ -15,6 +15,7 @@ from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run, named
 from mseteach.loop.simulate import run_setup
 from mseteach.rules.harvest import ConstantCatch, DFORule, Rule
+from mseteach.rules.msy import MSYRule
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.base import Stock
 from mseteach.streams import Streams
@@ -121,7 +122,13 @@ class Game(_OneFuture):
         ]
         self._player = _Player()
         like = self._rivals[0].procedure
-        mine = like.replace(rule=self._player, name=PLAYER, interval=1, max_change=None)
+        mine = like.replace(
+            rule=self._player,
+            estimator=KalmanFilter() if like.assesses else like.estimator,
+            name=PLAYER,
+            interval=1,
+            max_change=None,
+        )
         super().__init__(stock, mine, seed)
 
     def set_tac(self, tac: float) -> None:
@@ -170,6 +177,7 @@ class Walkthrough(_OneFuture):
         """Manage one year, and return its numbers."""
         loop, rule = self._loop, self.procedure.rule
         surveys, year, decided = self.known()["index"].dropna(), self.year, loop.is_decision_year
+        seen = loop.observe()  # its memory will hold this year's assessment, if there is one
         self._step()
         rate = (
             rule.target_rate(loop.estimate, self.reference)[0] if isinstance(rule, Rule) else np.nan
@@ -177,6 +185,8 @@ class Walkthrough(_OneFuture):
         survey_year, survey = (
             (int(surveys.index[-1]), surveys.iloc[-1]) if len(surveys) else (None, np.nan)
         )
+        if isinstance(rule, MSYRule):
+            rate = rule.assessed_rate(seen.assessment)[0] if decided else self.steps[-1].rate
         self.steps.append(
             Working(
                 year=year,

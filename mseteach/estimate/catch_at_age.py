@@ -276,9 +276,9 @@ def _fitted_curve(state: Values, r0: Array, unfished_spawners: Array) -> Recruit
 
 
 class SimpleSynthesis(CatchAtAge):
-    """Catches alone, and an assumed depletion of total biomass in the last year of data.
+    """Catches alone, and an assumed depletion of total biomass in the last data year.
 
-    It finds the ``r0`` that gives that depletion. Selectivity follows maturity, and the index is
+    It finds the ``r0`` that gives that depletion. Selectivity follows maturity. The index is
     ignored, so it never learns anything that it was not told.
     """
 
@@ -291,7 +291,7 @@ class SimpleSynthesis(CatchAtAge):
     deviations: Literal["none"] = setting("none", "Recruitment deviations", "This model has none.")
     recruitment: Literal["beverton_holt", "ricker"] = setting(
         "beverton_holt", "Recruitment curve", "The stock-recruitment curve.")
-    catch_equation: Literal["pope"] = setting("pope", "Catch equation", "The catch is taken at mid-year.")
+    catch_equation: Literal["pope"] = setting("pope", "Catch equation", "Always at mid-year.")
     # fmt: on
 
     @property

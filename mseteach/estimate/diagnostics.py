@@ -53,7 +53,7 @@ class Retrospective:
 
 
 def retrospective(fit: Fit, peels: int = 5) -> Retrospective:
-    """Refit with the last one, two, ... years left out, to see whether new data keep revising the past."""
+    """Refit with the last one, two, ... years left out, to see if new data keep revising the past."""
     fit.require_converged("retrospective")
     years = fit.data.years
     if not (isinstance(peels, int) and 1 <= peels < len(years)):
@@ -72,7 +72,7 @@ def profile(fit: Fit, **grids: Sequence[float]) -> "pd.DataFrame":
     >>> import mseteach as mse
     >>> table = profile(mse.fit_schaefer(mse.redfish()), growth_rate=[0.02, 0.0658])
     >>> table["delta_nll"].round(1).tolist()
-    [1.4, 0.0]
+    [1.3, 0.0]
     """
     import pandas as pd
 

@@ -45,7 +45,8 @@ class _Marginal:
         point[self.random] = minimise(inner, point[None, self.random], tolerance=1e-11).parameters[
             0
         ]
-        value, _, information = local_shape(self._problem.objective, point[None], self._rows)
+        value, _, jacobian = local_shape(self._problem.objective, point[None], self._rows)
+        information = jacobian @ jacobian.swapaxes(1, 2)
         self.point, self.value, self.information = point, value[0], information[0]
         self.hessian = hessian_at(
             lambda points, _: self._problem.value(points, self._rows),

@@ -92,11 +92,11 @@ def solve_rate(
     results directly, which leaves them smooth enough to be differenced by the fit.
     """
     rate = np.fmin(np.maximum(guess, 0), cap)
-    for _ in range(30):
+    for _ in range(10):
         results = year(rate + _TINY_STEP * 1j)
-        moved = rate + (wanted - results[0].real) * _TINY_STEP / results[0].imag
+        moved = rate + (wanted - results[0].real) * _TINY_STEP / np.abs(results[0].imag)
         step = np.minimum(np.maximum(moved, 0), cap) - rate
-        going = np.abs(step) > 1e-6
+        going = np.abs(step) > 3e-8
         if not going.any():
             break
         rate = rate + step * going

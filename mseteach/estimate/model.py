@@ -20,7 +20,6 @@ from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_data import CatchData
 
 _USUAL_INDEX_CV = 0.3
-_LOOP_TOLERANCE = 1e-5
 
 
 class Model(Settings):
@@ -143,7 +142,7 @@ class Model(Settings):
             value = self.fixed.get(name, median)
             if not (parameter.allows(value) and sd > 0):
                 raise InputError(
-                    f"{name} is given as {shown(self.fixed.get(name, self.priors.get(name)))}; it must be "
+                    f"{name} is {shown(self.fixed.get(name, self.priors.get(name)))}; it must be "
                     f"{parameter.allowed} (and a prior's SD above 0)."
                 )
             parameters[name] = replace(parameter, value=value, free=self.estimates(name, True))
@@ -185,7 +184,7 @@ class Model(Settings):
         except InputError:  # too few surveys so far; `require` has ruled out all else
             data.memory["assessment"] = Assessment.failed(len(data.index))
             return data.assessment.biomass
-        solution = problem.solve(data.memory.get("last fit"), _LOOP_TOLERANCE)
+        solution = problem.solve(data.memory.get("last fit"), quick=True)
         with np.errstate(all="ignore"):
             values = problem.values(solution.minimum.parameters, problem.rows)
         data.memory["last fit"] = values

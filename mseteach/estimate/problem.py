@@ -1,7 +1,7 @@
 """A model and its data as a function of one vector, and the search for its minimum."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +18,8 @@ _MOST_CELLS = 400_000
 """Trials × replicates × years × ages in one call of a model, which bounds its memory."""
 _EXACT_CHECK_UP_TO = 10
 _WIDEST_VARIANCE = 100
+_QUICK: dict[str, Any] = {"tolerance": 1e-4, "iterations": 30}
+"""Within about a hundredth of a standard error, and soon given up: enough for fits in the loop."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +123,7 @@ class Problem:
             best[:, self.columns["survey_sd"]] = np.log(np.maximum(spread, 1e-3))
         return best
 
-    def solve(self, last: Values | None = None, tolerance: float = 1e-10) -> Solution:
+    def solve(self, last: Values | None = None, quick: bool = False) -> Solution:
         """Fit every row, from the ``last`` estimates if given, and afresh where that fails."""
         together = max(1, 10 * _MOST_CELLS // (self._cells * (2 * self.size + 1)))
         with np.errstate(all="ignore"):
@@ -134,18 +136,18 @@ class Problem:
                     for rows in groups
                 ]
                 return _joined(
-                    [self.take(r).solve(s, tolerance) for r, s in zip(groups, some, strict=True)]
+                    [self.take(r).solve(s, quick) for r, s in zip(groups, some, strict=True)]
                 )
             if last is None:
-                return self._search(self.first_guess(), tolerance)
-            solution = self._search(self.points(last, self.rows.shape), tolerance)
+                return self._search(self.first_guess(), quick)
+            solution = self._search(self.points(last, self.rows.shape), quick)
             if (failed := self.rows[~solution.converged]).size:
-                retried = _arrays(self.take(failed).solve(None, tolerance))
+                retried = _arrays(self.take(failed).solve(None, quick))
                 for array, better in zip(_arrays(solution), retried, strict=True):
                     array[failed] = better
             return solution
 
-    def _search(self, start: Array, tolerance: float) -> Solution:
+    def _search(self, start: Array, quick: bool) -> Solution:
         covariance: Array | None
         if self.model.deviations == "laplace":
             random = np.concatenate([np.full(p.length or 1, p.random) for p in self.free])
@@ -156,7 +158,7 @@ class Problem:
             )
             covariance = spread = np.array([fit[1] for fit in fits])
         else:
-            minimum = minimise(self.objective, start, tolerance=tolerance)
+            minimum = minimise(self.objective, start, **(_QUICK if quick else {}))
             covariance = (
                 covariance_at(self.value, minimum) if self.size <= _EXACT_CHECK_UP_TO else None
             )

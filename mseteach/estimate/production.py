@@ -34,7 +34,7 @@ def smooth_start(problem: Problem) -> Values:
     estimated = [name for name in model.estimated if name != "deviation_sd"]
     plain = model.replace(deviations="none", fixed=kept, priors=priors, estimated=estimated)
     smooth = Problem(plain, problem.evidence, problem.held)
-    solution = smooth.solve(tolerance=1e-4)
+    solution = smooth.solve(quick=True)
     best = np.where(solution.converged[:, None], solution.minimum.parameters, smooth.first_guess())
     return smooth.values(best[None], smooth.rows)
 
@@ -63,7 +63,7 @@ class SurplusProduction(Model):
 
     def parameters(self, evidence: Evidence) -> list[Parameter]:
         noise = self.noise_parameters(evidence, Parameter("deviation_sd", 0.1, free=False))
-        return [Parameter("f_msy", 0.2), Parameter("msy", 1), *noise]
+        return [Parameter("f_msy", 0.2, high=_HIGHEST_GROWTH), Parameter("msy", 1), *noise]
 
     def starts(self, problem: Problem) -> Values:
         if self.deviations != "none":

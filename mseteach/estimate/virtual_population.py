@@ -67,8 +67,8 @@ class VirtualPopulation(at_age.AgeModel):
         counts, oldest = evidence.ages, evidence.ages.shape[-1] - 1
         if len(ages) < 3 or ages[-1] > oldest or evidence.years <= max(5, ages[0]):
             raise InputError(
-                f"The VPA has ages {ages[0]} to {ages.stop - 1} and {evidence.years} years; it needs at least "
-                f"3 ages, none above {oldest}, and more than {max(5, ages[0])} years."
+                f"The VPA has ages {ages[0]} to {ages.stop - 1} and {evidence.years} years; it needs "
+                f"at least 3 ages, none above {oldest}, and more than {max(5, ages[0])} years."
             )
         aged = counts.sum(axis=-1, keepdims=True)
         counts = np.where(aged > 0, counts, counts.mean(axis=1, keepdims=True))
@@ -183,14 +183,14 @@ class VirtualPopulation(at_age.AgeModel):
         self, values: Values, state: Values, unfished_spawners: Array
     ) -> tuple[Recruitment, Array]:
         """R0 is fitted to the rebuilt stock and recruits, with a bias-corrected lognormal error."""
-        recruits = state["recruits"][..., self.first_age :]
+        recruits = np.ascontiguousarray(state["recruits"][..., self.first_age :])
         spawners, typical = state["spawning"][..., : recruits.shape[-1]], recruits.mean(axis=-1)
         make = CURVES[self.recruitment].from_steepness
 
         def likelihood(multiple: Array) -> Array:
             r0 = (multiple * typical)[..., None]
             curve = make(values["steepness"][..., None], r0 * unfished_spawners[..., None], r0)
-            errors = np.log(recruits / curve.recruits(spawners))
+            errors = np.ascontiguousarray(np.log(recruits / curve.recruits(spawners)))
             variance = (errors**2).mean(axis=-1)
             return -normal(errors + variance[..., None] / 2, np.sqrt(variance))[0]
 

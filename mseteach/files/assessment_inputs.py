@@ -47,7 +47,7 @@ def _pairs(source: Source) -> tuple[tuple[str, Any], ...]:
         pairs = json.loads("\n".join(source.lines()), object_pairs_hook=tuple)
     except json.JSONDecodeError as error:
         raise InputError(
-            f'{source.name}, line {error.lineno}: {error.msg}. It must be JSON like {{"M": 0.2, "K": 0.3}}, '
+            f'{source.name}, line {error.lineno}: {error.msg}. It must be JSON like {{"M": 0.2}}, '
             "with decimal points."
         ) from None
     except (RecursionError, OverflowError):

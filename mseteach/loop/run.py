@@ -12,6 +12,7 @@ from mseteach.errors import InputError, shown, unknown
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.stages import STAGES
 from mseteach.stocks.base import Stock
+from mseteach.stocks.catch_data import CatchData
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -190,6 +191,36 @@ class Run:
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.quantities]
+
+    def catch_data(self, replicate: int = 1, until: int | None = None) -> CatchData:
+        """One replicate's observations, up to a year, as a table that a model can be fitted to."""
+        row = self.row(replicate)
+        period = self.period(
+            (self.stock.years[0], self.stock.years[-1] if until is None else until)
+        )
+        ages = None
+        if row < len(self.arrays.get("catch_at_age", ())):
+            ages = np.pad(self.values("catch_at_age", period)[row], ((0, 0), (1, 0))).tolist()
+        catch = self.values(
+            "reported_catch" if "reported_catch" in self.arrays else "catch", period
+        )
+        return CatchData(
+            first_year=period[0],
+            catch=tuple(catch[row]),
+            index=tuple(self.values("index", period)[row]),
+            unit=self.stock.unit,
+            index_of="spawning",
+            catch_at_age=ages,  # type: ignore[arg-type]
+            life_history=self.procedure.told_life_history(self.stock),
+        )
+
+    def row(self, replicate: int) -> int:
+        """Where a replicate is in the arrays of `values`."""
+        if replicate not in range(1, self.replicates + 1):
+            raise InputError(
+                f"The replicate is {shown(replicate)}; it must be from 1 to {self.replicates}."
+            )
+        return int(replicate) - 1
 
     def dataset(self) -> "xr.Dataset":
         """Everything in one xarray Dataset. Series at age have their own replicate axis."""

@@ -44,7 +44,7 @@ _GROUPS = {
 _RANGES: dict[str, Range] = {
     "every": (1, 6), "stations": (5, 300), "gain": (0.05, 1), "points": (1, 10), "smoothing": (0, 0.9),
     "overshoot": (-0.3, 0.5), "catch_sd": (0, 0.5), "catchability": (0.5, 2), "recruitment_sd": (0, 1.2),
-    "process_sd": (0, 0.3), "rate": (0, 0.4), "lowest_rate": (0, 0.1),
+    "process_sd": (0, 0.3), "rate": (0, 0.4), "lowest_rate": (0, 0.1), "fraction": (0, 2),
 }  # fmt: skip
 
 
@@ -57,7 +57,7 @@ def _default_sliders(setup: Setup) -> dict[str, dict[str, Range]]:
         for path, spec, value in setup.walk():
             wanted = any(path == s or (s.endswith(".") and path.startswith(s)) for s in starts)
             if wanted and spec.type in (int, float):
-                biomass = (0, 2) if "Bmsy" in spec.unit else (0, points.b0)
+                biomass = (0, {"× Bmsy": 2, "× B0": 1}.get(spec.unit, points.b0))
                 usual = (_RANGES | scaled | {"limit": biomass, "upper": biomass}).get(spec.name)
                 if usual:
                     ranges[path] = (min(usual[0], value or usual[0]), max(usual[1], value or 0))

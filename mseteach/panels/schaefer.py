@@ -6,7 +6,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from mseteach import limits, plots
-from mseteach.estimate.schaefer_fit import fit_schaefer
+from mseteach.estimate.production import SchaeferModel, SurplusProduction
+from mseteach.estimate.schaefer_fit import SchaeferFit, fit_schaefer
 from mseteach.estimate.smoothers import MovingAverage
 from mseteach.examples import redfish
 from mseteach.files.catch_table import read_catch_data
@@ -15,19 +16,22 @@ from mseteach.files.script import call_code, code_for, script
 from mseteach.files.text import FilePath, Source
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.observe.survey import Survey
-from mseteach.panels.parts import checkbox, heading, row, table_html
-from mseteach.panels.setup_panel import Choice, SetupPanel
+from mseteach.panels.parts import checkbox, row, table_html
+from mseteach.panels.setup_panel import Options, SetupPanel
 from mseteach.rules.harvest import ConstantCatch, FixedRate, Ramp
 from mseteach.rules.implementation import Implementation
-from mseteach.settings import Settings
 from mseteach.stocks.base import Zones
 from mseteach.stocks.catch_data import CatchData
 from mseteach.stocks.schaefer import SchaeferStock
 
-_RULES: dict[str, type[Settings]] = {
-    "Ramp": Ramp,
-    "Fixed rate": FixedRate,
-    "Constant catch": ConstantCatch,
+_MODELS: Options = {
+    "Schaefer model": (SchaeferModel, ""),
+    "Surplus production": (SurplusProduction, "shape"),
+}
+_RULES: Options = {
+    "Ramp": (Ramp, "rate limit upper lowest_rate"),
+    "Fixed rate": (FixedRate, "rate"),
+    "Constant catch": (ConstantCatch, "tac"),
 }
 
 
@@ -39,9 +43,7 @@ class SchaeferPanel(SetupPanel):
             "Fit": lambda setup: plots.fit.sheet(self.fit_in(setup.stock.unit)),
             "Harvest Control Rule": lambda setup: plots.rule.sheet(setup.procedure, setup.stock),
         }
-        super().__init__(project, SchaeferStock, views)
-        self.rule = Choice(self, "Rule", _RULES)
-        self._rule_fields = {part: widgets.VBox(self.all_fields(part)) for part in _RULES.values()}
+        super().__init__(project, SchaeferStock, views, _MODELS, _RULES)
         self._fit_table = widgets.HTML()
         self._draws = checkbox(
             "Each replicate draws its own K and r", True, "From the fit's covariance."
@@ -70,10 +72,7 @@ class SchaeferPanel(SetupPanel):
                 self._draws,
             ],
             "Procedure": [
-                heading("Harvest Control Rule"),
-                self.rule.control,
-                *self._rule_fields.values(),
-                *self.estimator_fields(),
+                *self.procedure_fields(),
                 *self.form.add(Procedure, "lag interval max_change", "Timing"),
                 *self.all_fields(Implementation, "Implementation Error"),
             ],
@@ -99,24 +98,18 @@ class SchaeferPanel(SetupPanel):
 
     def fit_in(self, unit: str) -> Any:
         """The fit, with its data labelled in a unit."""
-        return type(self.fit)(**{**vars(self.fit), "data": self.fit.data.replace(unit=unit)})
+        return SchaeferFit(
+            self.fit.model, self.fit.data.replace(unit=unit), self.fit.problem, self.fit.solution
+        )
 
     def _take_upload(self, name: str, content: bytes) -> None:
         self.use_data(name, read_catch_data(Source(name, content)))
 
     def build(self) -> Setup | None:
         build, fitted = self.form.build, dict(self.fit.stock())
-        for part, box in self._rule_fields.items():
-            box.layout.display = None if part is self.rule.control.value else "none"
         covariance = fitted["covariance"] if self._draws.value else None
         stock = build(SchaeferStock, **fitted | {"zones": build(Zones), "covariance": covariance})
-        procedure = build(
-            Procedure,
-            survey=build(Survey),
-            estimator=self.estimator.build(),
-            rule=self.rule.build(),
-            implementation=build(Implementation),
-        )
+        procedure = self.build_procedure()
         return build(Setup, stock=stock, procedure=procedure)
 
     def code(self, setup: Setup) -> str:

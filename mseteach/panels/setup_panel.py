@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from mseteach.errors import InputError
-from mseteach.estimate.smoothers import KalmanFilter, MovingAverage
+from mseteach.estimate.smoothers import KalmanFilter, MovingAverage, Smoother
 from mseteach.files.project import Project
 from mseteach.files.script import script
 from mseteach.files.text import FilePath
@@ -15,34 +15,52 @@ from mseteach.files.tracker import require_label
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
 from mseteach.loop.simulate import run_setup
+from mseteach.observe.survey import Survey
 from mseteach.panels.form import Form
 from mseteach.panels.job import Job
 from mseteach.panels.parts import beside, dropdown, heading, row, tabs
 from mseteach.panels.project_panel import ProjectPanel
 from mseteach.plots.chart import Sheet
+from mseteach.rules.implementation import Implementation
+from mseteach.rules.msy import MSYRule
 from mseteach.settings import Settings
 from mseteach.stocks.base import Stock
 
-ESTIMATORS: dict[str, type[Settings]] = {
-    "Kalman filter": KalmanFilter,
-    "Moving average": MovingAverage,
+Options = Mapping[str, tuple[type[Settings], str]]
+"""For each label of a dropdown, a class of settings and the names of the fields to offer."""
+
+_SMOOTHERS: Options = {
+    "Kalman filter": (KalmanFilter, "gain"),
+    "Moving average": (MovingAverage, "points"),
 }
+MSY_RULE: Options = {"Share of the model's Fmsy": (MSYRule, "fraction limit upper")}
 
 
 class Choice:
-    """A dropdown of classes of settings. Only the chosen one's fields are enabled."""
+    """A dropdown of classes of settings, with the chosen one's fields.
+
+    The first ``always_shown`` options are greyed out, not hidden, while one of them is chosen.
+    """
 
     def __init__(
-        self, panel: "SetupPanel", label: str, options: Mapping[str, type[Settings]]
+        self, panel: "SetupPanel", label: str, options: Options, always_shown: int = 0
     ) -> None:
-        self._form, self._options = panel.form, options
-        self.control = dropdown(label, list(options.items()), 335)
+        self._form = panel.form
+        self.control = dropdown(label, [(name, part) for name, (part, _) in options.items()], 335)
+        self._boxes = {
+            part: widgets.VBox(panel.form.add(part, names)) for part, names in options.values()
+        }
+        self._together = list(self._boxes)[:always_shown]
+        self.widgets = [self.control, *self._boxes.values()]
         panel.watch(panel.form.changed, self.control)
 
     def build(self) -> Any:
-        for part in self._options.values():
-            self._form.enable(part, part is self.control.value)
-        return self._form.build(self.control.value)
+        chosen = self.control.value
+        for part, box in self._boxes.items():
+            self._form.enable(part, part is chosen)
+            shown = part is chosen or (part in self._together and chosen in self._together)
+            box.layout.display = None if shown else "none"
+        return self._form.build(chosen)
 
     def choose(self, settings: Any) -> None:
         self._form.writing, self.control.value = True, type(settings)
@@ -57,11 +75,16 @@ class SetupPanel(ProjectPanel):
         project: FilePath | Project,
         stock_class: type[Stock],
         plots: Mapping[str, Callable[[Setup], Sheet]],
+        models: Options,
+        rules: Options,
     ) -> None:
         super().__init__(project, plot_height=345)
         self.setup: Setup | None = None
         self.form = Form(self.handler(self.update))
-        self.estimator = Choice(self, "Method", ESTIMATORS)
+        self.estimator = Choice(
+            self, "Method", {**_SMOOTHERS, **models}, always_shown=len(_SMOOTHERS)
+        )
+        self.rule = Choice(self, "Rule", {**rules, **MSY_RULE})
         self.job = Job(self, self._enable_run)
         self.run_button = self.button(
             "Run", self.run, "Simulate, and add the run to the project.", True
@@ -87,9 +110,29 @@ class SetupPanel(ProjectPanel):
         """Python that reproduces the run."""
         return script(setup)
 
-    def estimator_fields(self) -> list[Any]:
-        fields = [field for part in ESTIMATORS.values() for field in self.all_fields(part)]
-        return [heading("Assessment Method"), self.estimator.control, *fields]
+    def procedure_fields(self) -> list[Any]:
+        """The estimator and the rule."""
+        return [
+            heading("Assessment Method"),
+            *self.estimator.widgets,
+            heading("Harvest Control Rule"),
+            *self.rule.widgets,
+        ]
+
+    def build_procedure(self) -> Any:
+        """The procedure that the form spells, or None if a field is faulty."""
+        build, estimator, rule = self.form.build, self.estimator.build(), self.rule.build()
+        if isinstance(rule, MSYRule) and isinstance(estimator, Smoother):
+            raise InputError(
+                "This rule uses a model's own Fmsy: choose an assessment model as the Method."
+            )
+        return build(
+            Procedure,
+            survey=build(Survey),
+            estimator=estimator,
+            rule=rule,
+            implementation=build(Implementation),
+        )
 
     def all_fields(self, part: type[Settings], title: str = "") -> list[Any]:
         return self.form.add(part, " ".join(part.model_fields), title)

@@ -8,6 +8,11 @@ import ipywidgets as widgets
 
 from mseteach import limits, plots
 from mseteach.errors import InputError, shown
+from mseteach.estimate.catch_at_age import CatchAtAge, SimpleSynthesis
+from mseteach.estimate.delay import DelayDifference
+from mseteach.estimate.production import SurplusProduction
+from mseteach.estimate.truth import PerfectKnowledge
+from mseteach.estimate.virtual_population import VirtualPopulation
 from mseteach.examples import MSER_PROCEDURES, mser_example
 from mseteach.files.par import par_text, read_par, write_par
 from mseteach.files.project import Project, unused_path
@@ -15,12 +20,21 @@ from mseteach.files.text import FilePath, Source
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.observe.survey import Survey
 from mseteach.panels.parts import dropdown
-from mseteach.panels.setup_panel import SetupPanel
+from mseteach.panels.setup_panel import Options, SetupPanel
 from mseteach.rules.harvest import DFORule
 from mseteach.rules.implementation import Implementation
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.base import Zones
 
+_MODELS: Options = {
+    "Surplus production": (SurplusProduction, "shape deviations"),
+    "Delay-difference": (DelayDifference, "time recruitment deviations"),
+    "Catch at age": (CatchAtAge, "recruitment catch_equation"),
+    "Simple stock synthesis": (SimpleSynthesis, "depletion recruitment"),
+    "VPA": (VirtualPopulation, "first_age last_age"),
+    "Perfect knowledge": (PerfectKnowledge, ""),
+}
+_RULES: Options = {"DFO precautionary": (DFORule, "limit upper removal_rate smoothing")}
 _PLOTS = {
     "Harvest Control Rule": lambda setup: plots.rule.sheet(setup.procedure, setup.stock),
     "Life History Schedules": lambda setup: plots.life_history.sheet(setup.stock),
@@ -32,7 +46,7 @@ class SimulationPanel(SetupPanel):
     """The panel of `gui_sim`."""
 
     def __init__(self, project: FilePath | Project) -> None:
-        super().__init__(project, AgeStructuredStock, _PLOTS)
+        super().__init__(project, AgeStructuredStock, _PLOTS, _MODELS, _RULES)
         self._loaded = mser_example()
         self._files = dropdown("File", width=320)
         self._file_name = widgets.Text(description="File name", layout={"width": "300px"})
@@ -75,10 +89,7 @@ class SimulationPanel(SetupPanel):
                 *self.form.add(
                     Survey, "old_start old_every old_stations start every stations", "Survey Data"
                 ),
-                *self.estimator_fields(),
-                *self.form.add(
-                    DFORule, "limit upper removal_rate smoothing", "Harvest Control Rule"
-                ),
+                *self.procedure_fields(),
             ],
             "Stock": [
                 *stock(productivity, "Population Size and Productivity"),
@@ -89,6 +100,7 @@ class SimulationPanel(SetupPanel):
             "Zones, more": [
                 *self.all_fields(Zones, "Zone Multipliers"),
                 *self.form.add(Procedure, "lag interval max_change", "Timing"),
+                *self.form.add(Survey, "fish_aged reporting_sd", "Data for Models"),
                 *self.all_fields(Implementation, "Implementation Error"),
                 *stock("catchability_drift regime_shift regime_shift_year", "Changes Over Time"),
             ],
@@ -97,13 +109,7 @@ class SimulationPanel(SetupPanel):
     def build(self) -> Setup | None:
         build = self.form.build
         stock = build(AgeStructuredStock, zones=build(Zones), unit=self._loaded.stock.unit)
-        procedure = build(
-            Procedure,
-            survey=build(Survey),
-            estimator=self.estimator.build(),
-            rule=build(DFORule),
-            implementation=build(Implementation),
-        )
+        procedure = self.build_procedure()
         return build(Setup, stock=stock, procedure=procedure, extra=self._loaded.extra)
 
     def load(self, setup: Setup) -> None:
@@ -111,6 +117,7 @@ class SimulationPanel(SetupPanel):
         self._loaded = setup
         self.close_drawer()
         self.estimator.choose(setup.procedure.estimator)
+        self.rule.choose(setup.procedure.rule)
         self.form.write([setup, *(value for _, _, value in setup.walk())])
 
     def _offer_files(self) -> None:

@@ -27,6 +27,10 @@ def _reference_points(run: Run, replicate: int, annotate: bool, **_: Any) -> She
     return plots.reference_points.sheet(run.stock, annotate=annotate)
 
 
+def _convergence(run: Run, replicate: int, annotate: bool, **_: Any) -> Sheet:
+    return plots.convergence.sheet(run, annotate=annotate)
+
+
 # Each plot, with the series that a run must hold to offer it.
 _PLOTS: dict[str, tuple[str, Callable[..., Sheet]]] = {
     "SSB, catch, F": ("biomass", plots.series.sheet),
@@ -40,6 +44,8 @@ _PLOTS: dict[str, tuple[str, Callable[..., Sheet]]] = {
     "Numbers at age": ("numbers", plots.numbers_at_age.sheet),
     "Harvest control rule": ("biomass", _harvest),
     "Reference points": ("numbers", _reference_points),
+    "Assessments against the truth": ("converged", plots.assessments.sheet),
+    "Convergence": ("converged", _convergence),
 }
 
 
@@ -150,8 +156,9 @@ class ViewerPanel(ProjectPanel):
             years = run.stock.managed_years if managed_only else run.stock.years
             if (self.year.min, self.year.max) != (years[0], years[-1]):
                 self._replace_slider(years)
-            self.year.disabled = self.animate.disabled = (
-                _PLOTS[self.plot.value][1] is _reference_points
+            self.year.disabled = self.animate.disabled = _PLOTS[self.plot.value][1] in (
+                _reference_points,
+                _convergence,
             )
         finally:
             self._settling = False

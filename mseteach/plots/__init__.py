@@ -5,7 +5,9 @@ from mseteach.plots.decisions import kobe, quilt, risk, spider, tradeoff
 from mseteach.plots.display import show_figures_in_notebook
 from mseteach.plots.distributions import bars, box
 from mseteach.plots.envelopes import envelope
-from mseteach.plots.models import data, fit, life_history, reference_points, rule
+from mseteach.plots.fits import fit, fit_kobe, profile, residuals, retrospective, tac_distribution
+from mseteach.plots.in_loop import assessments, convergence
+from mseteach.plots.models import data, life_history, reference_points, rule
 from mseteach.plots.replicates import (
     harvest,
     numbers_at_age,
@@ -17,19 +19,25 @@ from mseteach.plots.replicates import (
 from mseteach.plots.status import depletion_boxes, strategy
 
 __all__ = [
+    "assessments",
     "bars",
     "box",
+    "convergence",
     "data",
     "depletion_boxes",
     "envelope",
     "fit",
+    "fit_kobe",
     "harvest",
     "kobe",
     "life_history",
     "medians",
     "numbers_at_age",
+    "profile",
     "quilt",
     "reference_points",
+    "residuals",
+    "retrospective",
     "risk",
     "rule",
     "series",
@@ -38,6 +46,7 @@ __all__ = [
     "strategy",
     "survey_scatter",
     "surveys",
+    "tac_distribution",
     "tradeoff",
 ]
 

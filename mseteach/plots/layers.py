@@ -45,7 +45,7 @@ def whiskers(x: Any, low: Any, high: Any, legend: str = "") -> Layer:
     return Layer("Segment", data, {"line_color": BLACK, "line_width": 1.5}, legend)
 
 
-def level(y: float, x: Sequence[float], legend: str, dash: str = "dashed") -> Layer:
+def level(y: float, x: Any, legend: str, dash: str = "dashed") -> Layer:
     """A horizontal reference line, from the first x to the last."""
     return line([x[0], x[-1]], [y, y], GREY, legend, line_dash=dash, line_width=1.5)
 

@@ -1,26 +1,24 @@
-"""Plots that need no simulation: data, fits, rules and a stock's biology."""
+"""Plots that need no simulation: data, rules and a stock's biology."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mseteach.errors import InputError, shown
-from mseteach.estimate.schaefer_fit import SchaeferFit
 from mseteach.loop.procedure import Procedure
 from mseteach.loop.stages import name_of
 from mseteach.plots import layers
-from mseteach.plots.chart import BLACK, BLUE, DASHES, ORANGE, SKY, Axis, Chart, Sheet, colour
+from mseteach.plots.chart import BLUE, DASHES, ORANGE, SKY, Axis, Chart, Sheet, colour
 from mseteach.plots.draw import Plot
 from mseteach.rules.harvest import Rule
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.base import ReferencePoints, Stock
 from mseteach.stocks.catch_data import CatchData
-from mseteach.streams import Streams
 
 
-def _data_chart(data: CatchData) -> Chart:
+def data_chart(data: CatchData) -> Chart:
+    """Catches as bars, and the index as dots."""
     years = np.array(data.years)
     drawn = [
         layers.bars(years, data.catch, ORANGE, "Catch"),
@@ -33,23 +31,7 @@ def _data_chart(data: CatchData) -> Chart:
 @Plot
 def data(data: CatchData) -> Sheet:
     """A fishery's catches and survey index."""
-    return Sheet([_data_chart(data)])
-
-
-@Plot
-def fit(fit: SchaeferFit) -> Sheet:
-    """A fitted model over its data, with the range that 1000 draws of its parameters give."""
-    years = fit.biomass.index.to_numpy()
-    draws = fit.stock().start(Streams(0, 0, 1000)).series["biomass"][: len(years)]
-    low, lower, upper, high = np.quantile(draws, (0.05, 0.25, 0.75, 0.95), axis=1)
-    chart = _data_chart(fit.data)
-    drawn = [
-        layers.band(years, low, high, SKY, "90% of draws"),
-        layers.band(years, lower, upper, BLUE, "50% of draws"),
-        layers.line(years, fit.biomass.to_numpy(), BLACK, "Best fit"),
-        *chart.layers,
-    ]
-    return Sheet([replace(chart, title=f"{fit.model} model fitted to the data", layers=drawn)])
+    return Sheet([data_chart(data)])
 
 
 def rule_curve(

@@ -22,7 +22,7 @@ from mseteach.plots.status import strategy_chart
 _COLD_TO_HOT = ("#ffffff", "#fff3b0", "#fed976", "#feb24c", "#fd8d3c", "#f03b20", "#bd0026")
 
 
-class _Replicate:
+class Replicate:
     """Picks one replicate's values out of a run, and sizes axes that hold still in animation."""
 
     def __init__(
@@ -30,11 +30,7 @@ class _Replicate:
     ) -> None:
         if not isinstance(run, Run):
             raise InputError(f"run is {shown(run)}; it must be one result of mse.simulate.")
-        if number not in range(1, run.replicates + 1):
-            raise InputError(
-                f"The replicate is {shown(number)}; it must be from 1 to {run.replicates}."
-            )
-        self.run, self.row, self.shared_scale = run, int(number) - 1, shared_scale
+        self.run, self.row, self.shared_scale = run, run.row(number), shared_scale
         self.period, self.years, self.year_axis = layers.shown_years(run, projection_only)
         self.visible = self.years <= (self.years[-1] if until is None else until)
         self.title = f"{run.label}, replicate {number}"
@@ -68,7 +64,7 @@ def series(
     until: int | None = None,
 ) -> Sheet:
     """Yearly series of one replicate, one above the other."""
-    one = _Replicate(run, replicate, projection_only, shared_scale, until)
+    one = Replicate(run, replicate, projection_only, shared_scale, until)
     names = [quantities] if isinstance(quantities, str) else quantities
     charts: list[Chart] = []
     for name in names:
@@ -94,7 +90,7 @@ def surveys(
     until: int | None = None,
 ) -> Sheet:
     """The true biomass, the surveys of it, and the estimate that the rule was given."""
-    one = _Replicate(run, replicate, projection_only, shared_scale, until)
+    one = Replicate(run, replicate, projection_only, shared_scale, until)
     drawn = [
         layers.line(one.years, one["biomass"], BLACK, "True biomass"),
         layers.points(one.years, one["index"], SKY, "Survey"),
@@ -114,7 +110,7 @@ def survey_scatter(
     until: int | None = None,
 ) -> Sheet:
     """Each survey against the true biomass. An exact, unbiased survey lies on the line."""
-    one = _Replicate(run, replicate, projection_only, shared_scale, until)
+    one = Replicate(run, replicate, projection_only, shared_scale, until)
     x, y = one.axis("biomass", "index"), one.axis("index", "biomass")
     new = one.years >= (run.procedure.survey.start or run.period()[0])
     biomass, index = one["biomass"], one["index"]
@@ -136,7 +132,7 @@ def stock_recruitment(
     until: int | None = None,
 ) -> Sheet:
     """Recruits against the spawning biomass of the year before, with the underlying curve."""
-    one = _Replicate(run, replicate, projection_only, shared_scale, until)
+    one = Replicate(run, replicate, projection_only, shared_scale, until)
     stock = with_ages(run.stock)
     x = one.axis("biomass", at_least=one.true("b0"))
     spawners = np.linspace(0, max(x.limits or ()), 100)
@@ -157,7 +153,7 @@ def numbers_at_age(
     until: int | None = None,
 ) -> Sheet:
     """A bubble for each age and year, with its area showing the number of fish."""
-    one = _Replicate(run, replicate, projection_only, shared_scale, until)
+    one = Replicate(run, replicate, projection_only, shared_scale, until)
     with_ages(run.stock)
     kept = run.values("numbers", one.period)
     if one.row >= len(kept):
@@ -180,7 +176,7 @@ def harvest(
     run: Run, replicate: int = 1, *, shared_scale: bool = False, until: int | None = None
 ) -> Sheet:
     """Each managed year's true F and biomass over the rule and the zones, from cold to hot."""
-    one = _Replicate(run, replicate, True, shared_scale, until)
+    one = Replicate(run, replicate, True, shared_scale, until)
     biomass, rate, b_msy = one["biomass"], one["fishing_mortality"], one.true("b_msy")
     x = one.axis("biomass", at_least=2 * b_msy)
     y = one.axis("fishing_mortality", at_least=1.5 * one.true("f_msy"))

@@ -50,9 +50,13 @@ class MSYRule(Rule):
     def target_rate(self, estimate: Array, reference: ReferencePoints) -> Array:
         return reference.f_msy * self._share(estimate / reference.b0)
 
+    def assessed_rate(self, assessment: Assessment) -> Array:
+        """The fishing rate that follows from an assessment."""
+        return assessment.f_msy * self._share(assessment.biomass / assessment.b0)
+
     def tac(self, assessment: Assessment) -> Array:
         """The TAC that follows from an assessment; NaN where its fit failed."""
-        rate = assessment.f_msy * self._share(assessment.biomass / assessment.b0)
+        rate = self.assessed_rate(assessment)
         with np.errstate(all="ignore"):
             return (
                 assessment.catch_at if self.formula == "model" else assessment.samtool_catch_at

@@ -68,6 +68,19 @@ def test_a_game_is_played_to_its_end_and_a_rule_is_watched(notebook):
     panel.expect_plot("Where on the rule")
 
 
+def test_a_fit_report_draws_every_diagnostic(chromium, tmp_path):
+    watch = mse.Procedure(rule=mse.ConstantCatch(0), survey=mse.Survey(fish_aged=100))
+    data = mse.simulate(mse.AgeStructuredStock(), watch, 1).catch_data(until=40)
+    page, errors, blocked = offline_page(chromium)
+    page.goto(
+        mse.write_fit_report(mse.CatchAtAge().fit(data), tmp_path / "f.html", peels=2).as_uri()
+    )
+    page.wait_for_function("Bokeh.documents.filter(d => d.is_idle).length == 4")
+    expect(page.locator("h1")).to_have_text("Catch-at-age model fitted to 1-40: converged")
+    assert errors + blocked == []
+    page.context.close()
+
+
 def test_the_report_draws_with_no_network(chromium, small_run, tmp_path):
     label = "<img/src=x/onerror=alert(1)>$$x$$"
     page, errors, blocked = offline_page(chromium)

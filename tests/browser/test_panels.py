@@ -194,3 +194,27 @@ def test_the_schaefer_panel_feeds_the_other_two(notebook):
     view.expect_plot("Harvest rate")
     expect(view.root.get_by_role("radio")).to_have_count(4)
     show(book, "Performance").expect_plot("S1MP1")
+
+
+def test_a_model_is_chosen_run_and_diagnosed(notebook):
+    book = notebook("import mseteach as mse", 'mse.gui("p")')
+    sim = Panel(book)
+    sim.field("Rule").select_option("Share of the model's Fmsy")
+    expect(sim.status).to_contain_text("choose an assessment model")
+    sim.field("Method").select_option("Catch at age")
+    expect(sim.status).to_contain_text("fish_aged")
+    sim.field("Method").select_option("Delay-difference")
+    sim.field("Number of replicates").fill("4")
+    sim.field("Share of Fmsy").fill("0.5")
+    sim.field("Procedure label").fill("DD")
+    expect(sim.status).to_have_text("Ready to run S1DD.")
+    assert sim.root.evaluate(SPILLS) == []
+    sim.button("Run").click()
+    expect(sim.status).to_contain_text("Saved S1DD")
+    view = show(book, "View")
+    for plot, words in (
+        ("Assessments against the truth", "Estimated Fmsy"),
+        ("Convergence", "of 204 fits"),
+    ):
+        view.field(plot).check()
+        view.expect_plot(words)

@@ -1,0 +1,77 @@
+"""Diagnostics of the assessments made during a run."""
+
+import numpy as np
+
+from mseteach.errors import InputError
+from mseteach.loop.run import Run
+from mseteach.plots import layers
+from mseteach.plots.chart import BLACK, BLUE, ORANGE, VERMILION, Axis, Chart, Sheet
+from mseteach.plots.draw import Plot
+from mseteach.plots.replicates import Replicate
+
+
+def _require_assessments(run: Run) -> None:
+    if not isinstance(run, Run) or "converged" not in run.arrays:
+        raise InputError("This plot needs one run whose estimator is an assessment model.")
+
+
+@Plot
+def convergence(run: Run) -> Sheet:
+    """The share of fits that converged in each year, and which ones failed."""
+    _require_assessments(run)
+    period, years, year_axis = layers.shown_years(run, projection_only=True)
+    flags = run.values("converged", period)
+    assessed = ~np.isnan(flags[0])
+    rows, columns = np.nonzero(flags == 0)
+    shares = [layers.bars(years[assessed], flags[:, assessed].mean(axis=0), BLUE, "Converged")]
+    failures = [
+        layers.points(years[columns], rows + 1, VERMILION, "Failed", marker="square", size=6)
+    ]
+    note = f"{len(rows)} of {flags[:, assessed].size} fits failed"
+    charts = [
+        Chart(run.label, year_axis, Axis("Share of fits", limits=(0, 1.05)), shares, note),
+        Chart("", year_axis, Axis("Replicate", limits=(0, run.replicates + 1)), failures),
+    ]
+    return Sheet(charts, height=220)
+
+
+@Plot
+def assessments(
+    run: Run,
+    replicate: int = 1,
+    *,
+    projection_only: bool = False,
+    shared_scale: bool = False,
+    until: int | None = None,
+) -> Sheet:
+    """Each assessment's view of one replicate's past, and of its Fmsy, against the truth."""
+    _require_assessments(run)
+    one = Replicate(run, replicate, projection_only, shared_scale, until)
+    kept = run.values("assessed_biomass", one.period)
+    if one.row >= len(kept):
+        raise InputError(f"Successive assessments are kept for replicates 1 to {len(kept)} only.")
+    made = np.array(run.stock.managed_years[:: run.procedure.interval]) <= one.years[
+        one.visible
+    ].max(initial=0)
+    rate = one["estimated_f_msy"]
+    biomass = [
+        layers.lines(one.years, kept[one.row].T[made], ORANGE, "One assessment"),
+        layers.points(
+            one.years,
+            np.where(np.isnan(rate), np.nan, one["estimate"]),
+            ORANGE,
+            "Its latest estimate",
+        ),
+        layers.line(one.years, one["biomass"], BLACK, "Truth"),
+        one.start_of_management(),
+    ]
+    f_msy = [
+        layers.points(one.years, rate, ORANGE),
+        layers.line(one.period, [one.true("f_msy")] * 2),
+    ]
+    highest = float(np.nan_to_num(kept[one.row]).max())
+    charts = [
+        Chart(one.title, one.year_axis, one.axis("biomass", at_least=highest, short=True), biomass),
+        Chart("", one.year_axis, one.axis("estimated_f_msy", at_least=one.true("f_msy")), f_msy),
+    ]
+    return Sheet(charts, height=240)
