@@ -16,17 +16,28 @@ from mseteach.deciding.grid import robustness
 from mseteach.deciding.tuning import tune
 from mseteach.errors import InputError, MseWarning, StageError
 from mseteach.estimate.catch_at_age import CatchAtAge, SimpleSynthesis
+from mseteach.estimate.conditioning import condition, forecast
+from mseteach.estimate.curves import fit_recruitment, fit_selectivity
 from mseteach.estimate.delay import DelayDifference
 from mseteach.estimate.diagnostics import profile, retrospective, tac_distribution
 from mseteach.estimate.production import SchaeferModel, SurplusProduction
 from mseteach.estimate.schaefer_fit import fit_schaefer
+from mseteach.estimate.smooth_ages import fit_smooth_ages
 from mseteach.estimate.smoothers import KalmanFilter, MovingAverage
 from mseteach.estimate.truth import PerfectKnowledge
 from mseteach.estimate.virtual_population import VirtualPopulation
-from mseteach.examples import model_procedure, mser_example, mser_objectives, redfish
+from mseteach.estimate.xsa import XSA
+from mseteach.examples import (
+    ices_procedure,
+    model_procedure,
+    mser_example,
+    mser_objectives,
+    redfish,
+)
 from mseteach.files.catch_table import read_catch_data
 from mseteach.files.par import read_par, write_par
 from mseteach.files.project import Project
+from mseteach.files.real_stocks import read_recruitment, read_stock, read_surveys
 from mseteach.files.workbook import write_workbook
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
@@ -36,26 +47,33 @@ from mseteach.observe.survey import Survey
 from mseteach.performance.objectives import Maximise, Objective
 from mseteach.performance.scorecard import compare, scorecard
 from mseteach.performance.statistics import replicate_statistics, statistics, summary
+from mseteach.plaice import download_plaice, plaice_like
 from mseteach.rules.harvest import ConstantCatch, DFORule, FixedRate, Ramp
 from mseteach.rules.implementation import Implementation
-from mseteach.rules.msy import MSYRule
+from mseteach.rules.msy import ICESRule, MSYRule
+from mseteach.stocks.age_data import AgeData, RecruitmentData, SurveyData
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.base import ReferencePoints, Zones
 from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_data import CatchData
+from mseteach.stocks.conditioned import ConditionedStock, RecruitmentCurve
 from mseteach.stocks.schaefer import SchaeferStock
 from mseteach.version import __version__
 
 __all__ = [
+    "XSA",
+    "AgeData",
     "AgeStructuredStock",
     "CatchAtAge",
     "CatchData",
+    "ConditionedStock",
     "ConstantCatch",
     "DFORule",
     "DelayDifference",
     "Exercise",
     "FixedRate",
     "Game",
+    "ICESRule",
     "Implementation",
     "InputError",
     "KalmanFilter",
@@ -69,6 +87,8 @@ __all__ = [
     "Procedure",
     "Project",
     "Ramp",
+    "RecruitmentCurve",
+    "RecruitmentData",
     "ReferencePoints",
     "Run",
     "SchaeferModel",
@@ -78,12 +98,19 @@ __all__ = [
     "StageError",
     "SurplusProduction",
     "Survey",
+    "SurveyData",
     "VirtualPopulation",
     "Walkthrough",
     "Zones",
     "__version__",
     "compare",
+    "condition",
+    "download_plaice",
+    "fit_recruitment",
     "fit_schaefer",
+    "fit_selectivity",
+    "fit_smooth_ages",
+    "forecast",
     "gui",
     "gui_explore",
     "gui_game",
@@ -91,13 +118,18 @@ __all__ = [
     "gui_schaefer",
     "gui_sim",
     "gui_view",
+    "ices_procedure",
     "model_procedure",
     "mser_example",
     "mser_objectives",
+    "plaice_like",
     "plots",
     "profile",
     "read_catch_data",
     "read_par",
+    "read_recruitment",
+    "read_stock",
+    "read_surveys",
     "redfish",
     "replicate_statistics",
     "retrospective",

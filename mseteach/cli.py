@@ -11,11 +11,13 @@ from typing import Any
 
 from mseteach.errors import InputError, StageError, explain, shown
 from mseteach.estimate.schaefer_fit import fit_schaefer
+from mseteach.estimate.xsa import XSA
 from mseteach.examples import ASSESSMENTS
 from mseteach.files.atomic import write_whole
 from mseteach.files.catch_table import read_catch_data
 from mseteach.files.par import read_par
 from mseteach.files.project import Project
+from mseteach.files.real_stocks import as_plain, in_words, read_any, read_stock, read_surveys
 from mseteach.files.workbook import ProjectStatistics
 from mseteach.loop.simulate import run_setup
 from mseteach.performance.statistics import QUANTILES
@@ -88,7 +90,28 @@ def _refpoints(options: argparse.Namespace) -> None:
         _say(f"This stock has no {' or '.join(absent)} at any F up to 5.")
 
 
+def _read(options: argparse.Namespace) -> None:
+    found = read_any(options.file)
+    plain = [as_plain(item) for item in found]
+    print(
+        json.dumps(plain[0] if len(plain) == 1 else plain)
+        if options.json
+        else "\n".join(map(in_words, found))
+    )
+
+
+def _fit_xsa(options: argparse.Namespace) -> None:
+    if not options.index or options.report:
+        raise InputError(
+            "xsa needs --index FILE, a file of surveys at age, and writes no --report."
+        )
+    fit = XSA().fit(read_stock(options.data), read_surveys(options.index))
+    print(json.dumps(fit.summary()) if options.json else fit)
+
+
 def _fit(options: argparse.Namespace) -> None:
+    if options.model == "xsa":
+        return _fit_xsa(options)
     data = read_catch_data(options.data, life_history=options.life_history, ages=options.ages)
     fit = (
         fit_schaefer(data)
@@ -178,11 +201,16 @@ def _parser() -> argparse.ArgumentParser:
     add = command(_refpoints, "Print the reference points of a .par file as JSON.")
     add("file", metavar="FILE.par")
 
-    add = command(_fit, "Fit an assessment model to a table of year, catch and index.")
-    add("model", choices=["schaefer", *_MODELS], type=str.lower)
-    add("data", metavar="DATA", help="a CSV or Excel file")
+    add = command(_read, "Show what a data file, or a folder of Lowestoft files, holds.")
+    add("file", metavar="FILE")
+    add("--json", action="store_true", help="print all its numbers as JSON")
+
+    add = command(_fit, "Fit an assessment model.")
+    add("model", choices=["schaefer", *_MODELS, "xsa"], type=str.lower)
+    add("data", metavar="DATA", help="a CSV or Excel table; for xsa, a stock")
     add("--life-history", metavar="JSON", help="for all but schaefer, sp and sp-ss")
     add("--ages", metavar="CSV", help="catch at age, for the sca models and vpa")
+    add("--index", metavar="FILE", help="surveys at age, for xsa")
     add("--report", metavar="FILE.html", help="also write a page of diagnostics")
     add("--json", action="store_true", help="print JSON in place of a summary")
 

@@ -8,11 +8,12 @@ from mseteach.estimate.production import SurplusProduction
 from mseteach.estimate.smoothers import KalmanFilter
 from mseteach.estimate.truth import PerfectKnowledge
 from mseteach.estimate.virtual_population import VirtualPopulation
+from mseteach.estimate.xsa import XSA
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.observe.survey import Survey
 from mseteach.performance.objectives import Goal, Maximise, Objective
 from mseteach.rules.harvest import DFORule
-from mseteach.rules.msy import MSYRule
+from mseteach.rules.msy import ICESRule, MSYRule
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.catch_data import CatchData
 
@@ -111,3 +112,12 @@ def model_procedure(name: str) -> Procedure:
     return Procedure(
         name=name, survey=survey, estimator=ASSESSMENTS[model], rule=_MODEL_RULES[rule], interval=4
     )
+
+
+def ices_procedure() -> Procedure:
+    """The procedure of FLR's MSE tutorial: XSA, the MSY rule reduced below Bpa, and a forecast.
+
+    Each TAC is set a year ahead, from data two years old. So the first managed year already has
+    one, which is taken to be the last catch.
+    """
+    return Procedure(name="ICES", estimator=XSA(catch_offset=0.1), rule=ICESRule(), lag=2, wait=1)

@@ -54,6 +54,9 @@ class Settings(BaseModel):
     positional: ClassVar[tuple[str, ...]] = ()
     """The fields that may be given without their names."""
 
+    opaque: ClassVar[bool] = False
+    """Whether the fields are bulk data, which `walk` does not list."""
+
     if not TYPE_CHECKING:  # type checkers keep pydantic's signature, made from the fields
 
         def __init__(self, *unnamed: Any, **values: Any) -> None:
@@ -149,7 +152,7 @@ class Settings(BaseModel):
 def _walk(owner: Settings, values: dict[str, Any]) -> Iterator[tuple[str, FieldSpec, Any]]:
     for name, value in values.items():
         yield name, owner.spec(name), value
-        if isinstance(value, Settings):
+        if isinstance(value, Settings) and not value.opaque:
             yield from ((f"{name}.{path}", *rest) for path, *rest in value.walk())  # type: ignore[misc]
 
 

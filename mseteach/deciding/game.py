@@ -127,6 +127,7 @@ class Game(_OneFuture):
             estimator=KalmanFilter() if like.assesses else like.estimator,
             name=PLAYER,
             interval=1,
+            wait=0,
             max_change=None,
         )
         super().__init__(stock, mine, seed)
@@ -186,7 +187,7 @@ class Walkthrough(_OneFuture):
             (int(surveys.index[-1]), surveys.iloc[-1]) if len(surveys) else (None, np.nan)
         )
         if isinstance(rule, MSYRule):
-            rate = rule.assessed_rate(seen.assessment)[0] if decided else self.steps[-1].rate
+            rate = rule.assessed_rate(seen.assessment)[0] if decided else np.nan
         self.steps.append(
             Working(
                 year=year,

@@ -23,7 +23,7 @@ _FEWEST_FISH = 0.1
 """Stands in for a class with no fish in a sample, whose cohort would otherwise vanish."""
 
 
-def _caught(survivors: Array, mortality: Array, rate: Array) -> tuple[Array, Array]:
+def cohort_catch(survivors: Array, mortality: Array, rate: Array) -> tuple[Array, Array]:
     """The catch and the starting numbers of a cohort that ends the year with ``survivors``."""
     total = rate + mortality
     start = survivors * np.exp(total)
@@ -132,7 +132,7 @@ class VirtualPopulation(at_age.AgeModel):
             )
             guess = np.log1p(taken / survivors * np.exp(-mortality / 2))
             rate, _, start = solve_rate(
-                partial(_caught, survivors, mortality), taken, guess, cap=20
+                partial(cohort_catch, survivors, mortality), taken, guess, cap=20
             )
             rates[row, ..., :-1], rates[row, ..., -1] = rate, rate[..., -1]
             numbers[row, ..., :-2] = start[..., :-1]

@@ -31,7 +31,7 @@ _MISSPELT = {"mp$hcr$laml": "mp$hcr$lam1"}
 # Fields that mseR does not have: a file may leave them out.
 _ADDITIONS = {
     "unit", "catchability_drift", "regime_shift", "regime_shift_year", "history", "msy_method",
-    "lag", "interval", "max_change", "overshoot", "catch_sd", "reporting_sd", "fish_aged",
+    "lag", "interval", "max_change", "overshoot", "catch_sd", "wait", "reporting_sd", "fish_aged",
 }  # fmt: skip
 _PARTS = (
     AgeStructuredStock, Zones, Survey, KalmanFilter, MovingAverage, DFORule, Implementation,

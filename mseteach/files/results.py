@@ -48,6 +48,8 @@ def to_plain(value: Any) -> Any:
     """Settings as values that JSON can hold."""
     if isinstance(value, Settings) and type(value).__module__.startswith("mseteach."):
         return {"kind": type(value).__name__} | {name: to_plain(item) for name, item in value}
+    if isinstance(value, tuple):
+        return [to_plain(item) for item in value]
     if callable(value):
         return {"kind": "function", "name": name_of(value), "source": source_of(value)}
     if isinstance(value, Settings):
@@ -67,6 +69,8 @@ def source_of(function: Any) -> str:
 
 def from_plain(value: Any) -> Any:
     """Undo `to_plain`."""
+    if isinstance(value, list):
+        return [from_plain(item) for item in value]
     if not isinstance(value, dict) or "kind" not in value:
         return value
     fields = {name: from_plain(item) for name, item in value.items() if name != "kind"}

@@ -53,7 +53,10 @@ class ClosedLoop:
         self._years, self._managed_years = stock.years, stock.managed_years
         self._replicates = range(streams.first + 1, streams.first + streams.count + 1)
         self._population = stock.start(streams)
-        self._observer = Observer(procedure.survey, stock, self._population, streams)
+        self._observer = Observer(
+            procedure.survey, stock, self._population, streams, procedure.uses_survey_at_age
+        )
+        self._decision_years = procedure.decision_years(stock)
         self._reference, self._life_history = (
             procedure.told(stock),
             procedure.told_life_history(stock),
@@ -67,7 +70,7 @@ class ClosedLoop:
         shape = (len(self._years), streams.count)
         self._decisions = {name: np.full(shape, np.nan) for name in ("estimate", "tac")}
         self._fallback = np.zeros(shape, dtype=np.int8)
-        self._log = AssessmentLog(shape, decisions=len(self._managed_years[:: procedure.interval]))
+        self._log = AssessmentLog(shape, decisions=len(self._decision_years))
         self.year = self._managed_years[0]
         self.estimate = np.full(streams.count, np.nan)
         self.tac = self.last_catch.copy()
@@ -80,7 +83,7 @@ class ClosedLoop:
     @property
     def is_decision_year(self) -> bool:
         """Whether a new TAC is set this year."""
-        return (self.year - self._managed_years[0]) % self.procedure.interval == 0
+        return self.year in self._decision_years
 
     @property
     def last_catch(self) -> Array:
@@ -105,6 +108,7 @@ class ClosedLoop:
             index=read_only(self._observer.index[:surveyed].T),
             catch=read_only(self._observer.catch[:fished].T),
             catch_at_age=None if ages is None else read_only(ages[:fished].swapaxes(0, 1)),
+            at_age=self._observer.by_age.look(fished) if self._observer.by_age else None,
             last_tac=read_only(self.tac),
             reference=self._reference,
             life_history=self._life_history,

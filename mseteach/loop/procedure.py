@@ -10,6 +10,7 @@ from mseteach.errors import InputError
 from mseteach.estimate.evidence import Evidence
 from mseteach.estimate.model import Model
 from mseteach.estimate.smoothers import MovingAverage
+from mseteach.estimate.xsa import XSA
 from mseteach.loop.stages import arguments_taken
 from mseteach.observe.survey import Survey
 from mseteach.rules.implementation import Implementation
@@ -48,6 +49,9 @@ class Procedure(Settings):
     interval: int = setting(
         1, "TAC set every", "Years for which each TAC stands.",
         unit="years", par="mp$hcr$interval", ge=1, le=limits.YEARS)
+    wait: int = setting(
+        0, "Years before the first TAC", "Managed years in which the last catch stands as the TAC.",
+        unit="years", par="mp$hcr$wait", ge=0, le=limits.YEARS)
     max_change: float | None = setting(
         None, "Cap on TAC change", "Largest change from one TAC to the next: 0.2 is 20%. "
         "If empty, no cap.", par="mp$hcr$maxChange", ge=0, le=100)
@@ -73,6 +77,15 @@ class Procedure(Settings):
     def assesses(self) -> bool:
         """Whether the estimator is an assessment model."""
         return getattr(self.estimator, "is_assessment", False)
+
+    @property
+    def uses_survey_at_age(self) -> bool:
+        """Whether the estimator asks for ``data.at_age``."""
+        return getattr(self.estimator, "needs_survey_at_age", False)
+
+    def decision_years(self, stock: Stock) -> range:
+        """The years for which a new TAC is set."""
+        return stock.managed_years[self.wait :: self.interval]
 
     def told_life_history(self, stock: Stock) -> LifeHistory:
         """The life history that this procedure works with, with the CVs of its own survey."""
@@ -111,6 +124,19 @@ class Procedure(Settings):
             raise InputError(
                 f"Procedure {self.name!r} samples the catch for ages, but this stock has none."
             )
+        if not self.decision_years(stock):
+            raise InputError(
+                f"wait is {self.wait}; it must be below the {len(stock.managed_years)} managed years."
+            )
+        surveyed_ages = [age for age, *_ in getattr(stock, "log_catchability", ())]
+        if self.uses_survey_at_age and not surveyed_ages:
+            raise InputError(
+                f"Procedure {self.name!r} needs a survey at age, which this stock lacks. Make the stock "
+                "with mse.condition(history, survey)."
+            )
+        if isinstance(self.estimator, XSA):
+            seen = np.isin(np.arange(ages) + stock.first_age, surveyed_ages)
+            self.estimator.require("at age", stations[:, None] * seen, stock.first_age)
         if isinstance(self.estimator, Model):
             shape = (1, len(stations))
             counts = np.ones((*shape, ages + 1)) if self.survey.fish_aged else None

@@ -26,6 +26,7 @@ _QUANTITIES = {
     "biomass": ("{biomass}", "{unit}"),
     "depletion": ("Depletion", "B / B0"),
     "catch": ("Catch", "{unit}"),
+    "landings": ("Landings", "{unit}"),
     "tac": ("TAC", "{unit}"),
     "fishing_mortality": ("{fishing}", "per year"),
     "index": ("Survey index", "{unit}"),
@@ -116,6 +117,12 @@ class Run:
                 fits = stage == STAGES[0] and "converged" in self.arrays
                 fault = "assessment did not converge" if fits else f"{stage} gave no usable number"
                 notes.append(f"The {fault} {count} times, so {result}.")
+        if used := np.count_nonzero(
+            (self.arrays.get("converged") == 0) & (self.arrays["fallback"] == 0)
+        ):
+            notes.append(
+                f"The assessment stopped at its limit of passes {used} times, and was used as it stood."
+            )
         return notes
 
     def period(self, period: Period | int | None = None) -> Period:
@@ -166,7 +173,7 @@ class Run:
 
         values = self.values(quantity)
         dimensions = ("replicate", "year", "age")[: values.ndim]
-        starts = (1, self.stock.years[0], 1)
+        starts = (1, self.stock.years[0], self.stock.first_age)
         coordinates = {
             name: np.arange(start, start + size)
             for name, start, size in zip(dimensions, starts, values.shape, strict=False)
@@ -174,9 +181,7 @@ class Run:
         if quantity == "assessed_biomass":
             dimensions = ("replicate", "year", "assessed_in")
             del coordinates["age"]
-            coordinates["assessed_in"] = np.array(
-                self.stock.managed_years[:: self.procedure.interval]
-            )
+            coordinates["assessed_in"] = np.array(self.procedure.decision_years(self.stock))
         label, unit = self.describe(quantity)
         attributes = {"long_name": label, "units": unit}
         return xr.DataArray(values, coordinates, dimensions, quantity, attributes)
@@ -200,7 +205,9 @@ class Run:
         )
         ages = None
         if row < len(self.arrays.get("catch_at_age", ())):
-            ages = np.pad(self.values("catch_at_age", period)[row], ((0, 0), (1, 0))).tolist()
+            ages = np.pad(
+                self.values("catch_at_age", period)[row], ((0, 0), (self.stock.first_age, 0))
+            ).tolist()
         catch = self.values(
             "reported_catch" if "reported_catch" in self.arrays else "catch", period
         )

@@ -64,7 +64,7 @@ def run_setup(setup: Setup, *, workers: int = 1, progress: Progress = False) -> 
         )
     setup.procedure.require_data(setup.stock)
     stock, total = setup.stock, setup.replicates
-    assessments = len(stock.managed_years[:: setup.procedure.interval]) * setup.procedure.assesses
+    assessments = len(setup.procedure.decision_years(stock)) * setup.procedure.assesses
     depth = max(getattr(stock, "ages", 1), assessments)
     largest = min(_CHUNK, max(1, _CHUNK_VALUES // (len(stock.years) * depth)))
     size = min(largest, ceil(total / workers))

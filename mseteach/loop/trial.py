@@ -50,8 +50,9 @@ def trial(stock: Stock, procedure: Procedure, replicates: int = 48, seed: int = 
             f"A trial needs an assessment model as estimator, and up to {_MOST_REPLICATES} replicates."
         )
     loop = ClosedLoop(stock, procedure, Streams(setup.seed, 0, setup.replicates))
-    loop.step()
-    record, row = loop.record(), stock.managed_years[0] - stock.years[0]
+    for _ in range(procedure.wait + 1):
+        loop.step()
+    record, row = loop.record(), procedure.decision_years(stock)[0] - stock.years[0]
     names = ("estimate", "biomass", "estimated_f_msy", "tac")
     columns = {"converged": record["converged"][:, row] == 1, "f_msy": record["f_msy"]}
     columns |= {name: record[name][:, row] for name in names}

@@ -6,6 +6,7 @@ from typing import Any
 from mseteach.arrays import Array
 from mseteach.errors import InputError
 from mseteach.observe.assessment import Assessment
+from mseteach.observe.at_age import AtAge
 from mseteach.stocks.base import ReferencePoints
 from mseteach.stocks.biology import LifeHistory
 
@@ -24,6 +25,8 @@ class Data:
     """The catches of the same years. With a lag of 0 it is one column shorter than ``index``."""
     catch_at_age: Array | None
     """Fish counted by (replicate, year, age from 1) in those catches, if the survey ages any."""
+    at_age: AtAge | None
+    """The whole catch and a survey by age, if the estimator asks for them as XSA does."""
     last_tac: Array
     """The TAC in force. Before the first TAC, the last catch."""
     reference: ReferencePoints

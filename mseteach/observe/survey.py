@@ -7,8 +7,10 @@ import numpy as np
 from mseteach import limits
 from mseteach.arrays import Array, lognormal
 from mseteach.observe.ageing import sample_ages
+from mseteach.observe.at_age import AgeObserver
 from mseteach.settings import Settings, setting
 from mseteach.stocks.base import Population, Stock
+from mseteach.stocks.conditioned import ConditionedStock
 from mseteach.streams import Streams
 
 
@@ -68,7 +70,7 @@ class Observer:
     """Carries out a survey on a population. Its arrays hold only what has been seen so far."""
 
     def __init__(
-        self, survey: Survey, stock: Stock, population: Population, streams: Streams
+        self, survey: Survey, stock: Stock, population: Population, streams: Streams, at_age: bool
     ) -> None:
         self._truth = population.series
         self._recorded = stock.recorded_index()
@@ -88,6 +90,11 @@ class Observer:
                 streams.normal("reporting", len(noise)), survey.reporting_sd
             )
             self._reporting[: 0 if self._recorded is None else len(self._recorded)] = 1
+        self.by_age: AgeObserver | None = None
+        if at_age and isinstance(stock, ConditionedStock):
+            self.by_age = AgeObserver(
+                stock, population, streams, (self._catchability + 0 * stations)[:, 0]
+            )
         self.catch_at_age: Array | None = None
         if survey.fish_aged:
             years, _, ages = population.series["numbers"].shape

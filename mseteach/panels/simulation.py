@@ -99,7 +99,7 @@ class SimulationPanel(SetupPanel):
             "Life history": stock(life, "Life History"),
             "Zones, more": [
                 *self.all_fields(Zones, "Zone Multipliers"),
-                *self.form.add(Procedure, "lag interval max_change", "Timing"),
+                *self.form.add(Procedure, "lag interval wait max_change", "Timing"),
                 *self.form.add(Survey, "fish_aged reporting_sd", "Data for Models"),
                 *self.all_fields(Implementation, "Implementation Error"),
                 *stock("catchability_drift regime_shift regime_shift_year", "Changes Over Time"),

@@ -8,6 +8,7 @@ from mseteach.plots.envelopes import envelope
 from mseteach.plots.fits import fit, fit_kobe, profile, residuals, retrospective, tac_distribution
 from mseteach.plots.in_loop import assessments, convergence
 from mseteach.plots.models import data, life_history, reference_points, rule
+from mseteach.plots.real_stocks import recruitment_fit, stock_summary
 from mseteach.plots.replicates import (
     harvest,
     numbers_at_age,
@@ -35,6 +36,7 @@ __all__ = [
     "numbers_at_age",
     "profile",
     "quilt",
+    "recruitment_fit",
     "reference_points",
     "residuals",
     "retrospective",
@@ -43,6 +45,7 @@ __all__ = [
     "series",
     "spider",
     "stock_recruitment",
+    "stock_summary",
     "strategy",
     "survey_scatter",
     "surveys",

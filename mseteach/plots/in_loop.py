@@ -50,9 +50,9 @@ def assessments(
     kept = run.values("assessed_biomass", one.period)
     if one.row >= len(kept):
         raise InputError(f"Successive assessments are kept for replicates 1 to {len(kept)} only.")
-    made = np.array(run.stock.managed_years[:: run.procedure.interval]) <= one.years[
-        one.visible
-    ].max(initial=0)
+    made = np.array(run.procedure.decision_years(run.stock)) <= one.years[one.visible].max(
+        initial=0
+    )
     rate = one["estimated_f_msy"]
     biomass = [
         layers.lines(one.years, kept[one.row].T[made], ORANGE, "One assessment"),

@@ -11,7 +11,6 @@ from mseteach.loop.run import Period, Run
 from mseteach.plots.chart import BLACK, BLUE, GREY, Axis, Layer
 from mseteach.stocks.base import Zones
 
-MSY_LEVELS = {"biomass": "b_msy", "catch": "msy", "tac": "msy", "fishing_mortality": "f_msy"}
 ZONE_COLOURS = {"Critical": "#f6d3de", "Cautious": "#fcf5c7", "Healthy": "#cfecdf"}
 
 
@@ -87,10 +86,18 @@ def shown_years(run: Run, projection_only: bool) -> tuple[Period, Array, Axis]:
     return (first, last), np.arange(first, last + 1), Axis("Year", limits=(first - 0.5, last + 0.5))
 
 
+def msy_point(run: Run, quantity: str) -> str | None:
+    """The reference point that a quantity compares with. With discards, MSY is of landings."""
+    yields = ("landings",) if "landings" in run.arrays else ("catch", "tac")
+    return {"biomass": "b_msy", "fishing_mortality": "f_msy", **dict.fromkeys(yields, "msy")}.get(
+        quantity
+    )
+
+
 def reference_level(run: Run, quantity: str) -> tuple[float, str] | None:
     """The MSY level of a quantity (the median over replicates), and its name."""
     if quantity == "depletion":
         return float(np.median(run.values("b_msy") / run.values("b0"))), "Level at MSY"
-    if quantity not in MSY_LEVELS:
+    if not (point := msy_point(run, quantity)):
         return None
-    return float(np.median(run.values(MSY_LEVELS[quantity]))), "Level at MSY"
+    return float(np.median(run.values(point))), "Level at MSY"

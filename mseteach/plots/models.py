@@ -15,6 +15,7 @@ from mseteach.rules.harvest import Rule
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.base import ReferencePoints, Stock
 from mseteach.stocks.catch_data import CatchData
+from mseteach.stocks.with_ages import StockWithAges
 
 
 def data_chart(data: CatchData) -> Chart:
@@ -76,9 +77,9 @@ def rule(rules: Rule | Procedure | Sequence[Rule | Procedure], stock: Stock) -> 
     return Sheet([Chart("Harvest control rule", x, y, drawn)])
 
 
-def with_ages(stock: Stock) -> AgeStructuredStock:
+def with_ages(stock: Stock) -> StockWithAges:
     """The stock, if it has ages."""
-    if not isinstance(stock, AgeStructuredStock):
+    if not isinstance(stock, StockWithAges):
         raise InputError(f"This plot needs a stock with ages, not a {type(stock).__name__}.")
     return stock
 
@@ -86,7 +87,9 @@ def with_ages(stock: Stock) -> AgeStructuredStock:
 @Plot
 def life_history(stock: AgeStructuredStock) -> Sheet:
     """Length, weight, maturity, selectivity and unfished survival at age."""
-    table = with_ages(stock).at_age()
+    if not isinstance(stock, AgeStructuredStock):
+        raise InputError(f"This plot needs an AgeStructuredStock, not a {type(stock).__name__}.")
+    table = stock.at_age()
     ages, age_axis = table.index.to_numpy(), Axis("Age (years)")
     shares = [
         layers.line(ages, table.maturity.to_numpy(), BLUE, "Mature"),
@@ -104,7 +107,7 @@ def life_history(stock: AgeStructuredStock) -> Sheet:
 
 
 @Plot
-def reference_points(stock: AgeStructuredStock) -> Sheet:
+def reference_points(stock: StockWithAges) -> Sheet:
     """Equilibrium curves, marked with each reference point that exists."""
     curves, points = with_ages(stock).equilibrium().reset_index(), stock.reference_points
     markers = {"f_msy": "circle", "f_01": "triangle", "f_40": "square", "f_max": "diamond",

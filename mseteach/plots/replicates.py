@@ -69,7 +69,7 @@ def series(
     charts: list[Chart] = []
     for name in names:
         drawn = [layers.line(one.years, one[name]), one.start_of_management()]
-        level = one.true(layers.MSY_LEVELS[name]) if name in layers.MSY_LEVELS else 0
+        level = one.true(point) if (point := layers.msy_point(run, name)) else 0
         if level:
             drawn.append(layers.level(level, one.period, "Level at MSY"))
         if name == "catch":
@@ -131,14 +131,17 @@ def stock_recruitment(
     shared_scale: bool = False,
     until: int | None = None,
 ) -> Sheet:
-    """Recruits against the spawning biomass of the year before, with the underlying curve."""
+    """Recruits against the spawning biomass that produced them, with the underlying curve."""
     one = Replicate(run, replicate, projection_only, shared_scale, until)
     stock = with_ages(run.stock)
     x = one.axis("biomass", at_least=one.true("b0"))
+    lag = stock.first_age
     spawners = np.linspace(0, max(x.limits or ()), 100)
     drawn = [
         layers.line(spawners, stock.expected_recruits(spawners), BLACK, "Expected"),
-        layers.points(one["biomass"][:-1], one["recruitment"][1:], SKY, "One year"),
+        layers.points(
+            one["biomass"][: len(one.years) - lag], one["recruitment"][lag:], SKY, "One year"
+        ),
     ]
     return Sheet([Chart(one.title, x, one.axis("recruitment"), drawn)])
 
@@ -161,13 +164,15 @@ def numbers_at_age(
     largest = (kept if shared_scale else kept[one.row]).max() or 1
     numbers = kept[one.row][one.visible]
     years, ages = np.meshgrid(
-        one.years[one.visible], np.arange(1, kept.shape[2] + 1), indexing="ij"
+        one.years[one.visible], np.arange(kept.shape[2]) + run.stock.first_age, indexing="ij"
     )
     data = {"x": years.ravel(), "y": ages.ravel(), "size": 18 * np.sqrt(numbers.ravel() / largest)}
     look = {"fill_color": BLUE, "fill_alpha": 0.5, "line_color": None}
     legend = f"Area shows numbers; largest {largest:.3g} {run.stock.fish_unit}"
     bubbles = Layer("Scatter", data, look, legend, table={"numbers": numbers.ravel()})
-    age_axis = Axis("Age (years)", limits=(0, kept.shape[2] + 1))
+    age_axis = Axis(
+        "Age (years)", limits=(run.stock.first_age - 1, run.stock.first_age + kept.shape[2])
+    )
     return Sheet([Chart(one.title, one.year_axis, age_axis, [bubbles, one.start_of_management()])])
 
 

@@ -64,3 +64,29 @@ class MSYRule(Rule):
 
     def __call__(self, estimate: Array, data: Data) -> Array:
         return self.tac(data.assessment)
+
+
+class ICESRule(Rule):
+    """Fmsy, reduced in proportion when the estimated spawning biomass is below a trigger, Bpa.
+
+    The reference points are those told in advance. The assessment forecasts the TAC.
+    """
+
+    needs_assessment = True
+    rate_label = "Fishing mortality"
+    positional = ("fraction",)
+    # fmt: off
+    fraction: float = setting(1.0, "Share of Fmsy", "Multiplies Fmsy.", unit="×", ge=0, le=5)
+    trigger: float = setting(0.5, "Trigger, Bpa",
+        "Below this estimate, F is reduced.", unit="× Bmsy", gt=0)
+    # fmt: on
+
+    def control_points(self, reference: ReferencePoints) -> tuple[float, ...]:
+        return 0.0, self.trigger * reference.b_msy
+
+    def target_rate(self, estimate: Array, reference: ReferencePoints) -> Array:
+        return self.fraction * reference.f_msy * ramp(estimate, *self.control_points(reference))
+
+    def __call__(self, estimate: Array, data: Data) -> Array:
+        with np.errstate(all="ignore"):
+            return data.assessment.catch_at(self.target_rate(estimate, data.reference))

@@ -8,23 +8,23 @@ import numpy as np
 
 from mseteach import limits
 from mseteach.arrays import Array, sum_over_ages
-from mseteach.errors import InputError, shown
 from mseteach.settings import setting
 from mseteach.stocks import life_history
 from mseteach.stocks.age_population import AgeDynamics, AgePopulation
 from mseteach.stocks.base import ReferencePoints, Stock
 from mseteach.stocks.biology import LifeHistory
-from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY, Mortality
+from mseteach.stocks.catch_equation import Mortality
 from mseteach.stocks.equilibrium import Equilibrium, survivorship
 from mseteach.stocks.history import History
 from mseteach.stocks.recruitment import BevertonHolt, recruitment_multipliers
+from mseteach.stocks.with_ages import StockWithAges
 from mseteach.streams import Streams
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class AgeStructuredStock(Stock):
+class AgeStructuredStock(StockWithAges):
     """A stock with ages, growth, maturity and Beverton-Holt recruitment.
 
     Its biomass is the spawning biomass. The defaults are the groundfish of the mseR exercise.
@@ -37,7 +37,6 @@ class AgeStructuredStock(Stock):
         "could not be brought to the initial depletion: those already below it were left "
         "unfished, and those still above it were fished at the cap"
     )
-    biomass_label = "Spawning biomass"
 
     # fmt: off
     unfished_biomass: float = setting(
@@ -173,26 +172,6 @@ class AgeStructuredStock(Stock):
             "unfished_numbers": dynamics.first_numbers,
         }
         return pd.DataFrame(columns, index=pd.RangeIndex(1, self.ages + 1, name="age"))
-
-    def equilibrium(self, fishing_mortality: Array | list[float] | None = None) -> "pd.DataFrame":
-        """Where the stock settles under each constant F (by default, from 0 to past Fcrash)."""
-        import pandas as pd
-
-        if fishing_mortality is None:
-            points = self.reference_points
-            highest = 1.1 * (points.f_crash or max(4 * points.f_msy, points.f_max or 0))
-            fishing_mortality = np.linspace(0, min(highest, MAX_FISHING_MORTALITY), 201)
-        rates = np.atleast_1d(np.asarray(fishing_mortality, dtype=float))
-        if not (rates >= 0).all():
-            raise InputError(f"fishing_mortality is {shown(rates)}; each must be at least 0.")
-        curves = self._equilibrium()
-        names = ("catch", "biomass", "recruits", "yield_per_recruit", "spawners_per_recruit")
-        columns = {name: getattr(curves, name)(rates) for name in names}
-        return pd.DataFrame(columns, index=pd.Index(rates, name="fishing_mortality"))
-
-    def expected_recruits(self, spawning_biomass: Array) -> Array:
-        """The stock-recruitment curve."""
-        return self._dynamics().recruitment.recruits(np.asarray(spawning_biomass))
 
     def start(self, streams: Streams) -> AgePopulation:
         biology = self._biology()

@@ -139,6 +139,11 @@ class Stock(Settings):
         return LifeHistory()
 
     @property
+    def first_age(self) -> int:
+        """The age of recruits, and so the years by which they follow their spawners."""
+        return 1
+
+    @property
     def fish_unit(self) -> str:
         """The unit of numbers of fish, given that weights are in kg."""
         known = {"kg": "fish", "t": "thousands", "thousand t": "millions", "million t": "billions"}

@@ -24,6 +24,15 @@ class Mortality:
         per_unit_rate = sum_over_ages(numbers * self.caught_per_unit_rate(), self.schedules.weight)
         return self.fishing_mortality * per_unit_rate
 
+    def landings(self, numbers: Array) -> Array:
+        """The weight of the part of the catch that is not discarded."""
+        schedules = self.schedules
+        weight = schedules.weight if schedules.landed_weight is None else schedules.landed_weight
+        per_unit_rate = sum_over_ages(
+            numbers * self.caught_per_unit_rate(), weight * schedules.landed_share
+        )
+        return self.fishing_mortality * per_unit_rate
+
     def caught_per_unit_rate(self) -> Array:
         """The share of each age that is caught, divided by F so that it is defined at F = 0."""
         return self.schedules.selectivity * (1 - self.survival) / self.total

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mseteach.arrays import Array, sum_over_ages
+from mseteach.arrays import Array
 from mseteach.stocks.base import ReferencePoints
 from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY, Mortality
 from mseteach.stocks.life_history import Schedules
@@ -35,11 +35,11 @@ class Equilibrium:
 
     def spawners_per_recruit(self, rate: Array) -> Array:
         alive = survivorship(self.fishing(self.schedules, rate).survival)
-        return sum_over_ages(alive, self.schedules.spawning_weight)
+        return self.schedules.spawners(alive, rate)
 
     def yield_per_recruit(self, rate: Array) -> Array:
         mortality = self.fishing(self.schedules, rate)
-        return mortality.catch(survivorship(mortality.survival))
+        return mortality.landings(survivorship(mortality.survival))
 
     def recruits(self, rate: Array) -> Array:
         return np.maximum(self._signed_recruits(rate), 0)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mseteach.arrays import Array
+from mseteach.arrays import Array, sum_over_ages
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,11 +15,23 @@ class Schedules:
     maturity: Array
     selectivity: Array
     natural_mortality: Array | float
+    stock_weight: Array | None = None
+    """If it differs from ``weight``, which is that in the catch."""
+    landed_share: Array | float = 1.0
+    landed_weight: Array | None = None
+    f_before_spawning: Array | float = 0.0
+    m_before_spawning: Array | float = 0.0
 
     @property
     def spawning_weight(self) -> Array:
         """The spawning biomass that one fish of each age stands for."""
-        return self.weight * self.maturity
+        return (self.weight if self.stock_weight is None else self.stock_weight) * self.maturity
+
+    def spawners(self, numbers: Array, fishing_mortality: Array) -> Array:
+        """The spawning biomass of numbers on 1 January, after the deaths before spawning."""
+        fishing = self.f_before_spawning * self.selectivity * fishing_mortality[..., None]
+        alive = np.exp(-fishing - self.m_before_spawning * self.natural_mortality)
+        return sum_over_ages(numbers * alive, self.spawning_weight)
 
 
 def logistic(ages: Array, age_50: Array | float, age_95: Array | float) -> Array:

@@ -19,11 +19,6 @@ class Recruitment(ABC):
     """Recruits for each unit of spawning biomass in a very small stock."""
     crowding: Value
 
-    @classmethod
-    @abstractmethod
-    def from_steepness(cls, steepness: Value, b0: Value, r0: Value) -> Self:
-        """The curve through (B0, R0) that gives ``steepness`` × R0 at a fifth of B0."""
-
     @abstractmethod
     def recruits(self, spawning_biomass: Array) -> Array:
         """Expected recruitment."""
@@ -42,6 +37,7 @@ class BevertonHolt(Recruitment):
 
     @classmethod
     def from_steepness(cls, steepness: Value, b0: Value, r0: Value) -> Self:
+        """The curve through (B0, R0) that gives ``steepness`` × R0 at a fifth of B0."""
         scale = b0 * (1 - steepness)
         return cls(4 * steepness * r0 / scale, (5 * steepness - 1) / scale)
 
@@ -71,7 +67,27 @@ class Ricker(Recruitment):
         return np.log(self.slope * spawners_per_recruit) / (self.crowding * spawners_per_recruit)
 
 
-CURVES: dict[str, type[Recruitment]] = {"beverton_holt": BevertonHolt, "ricker": Ricker}
+class HockeyStick(Recruitment):
+    """R = slope × min(B, 1 / crowding)."""
+
+    def recruits(self, spawning_biomass: Array) -> Array:
+        return self.slope * np.minimum(spawning_biomass, 1 / self.crowding)
+
+    def equilibrium(self, spawners_per_recruit: Array) -> Array:
+        return self.slope / self.crowding * np.sign(self.slope * spawners_per_recruit - 1)
+
+
+class MeanRecruitment(Recruitment):
+    """R = ``slope``, whatever the spawning biomass."""
+
+    def recruits(self, spawning_biomass: Array) -> Array:
+        return self.slope + 0 * (spawning_biomass + self.crowding)
+
+    def equilibrium(self, spawners_per_recruit: Array) -> Array:
+        return self.recruits(spawners_per_recruit)
+
+
+CURVES: dict[str, type[BevertonHolt | Ricker]] = {"beverton_holt": BevertonHolt, "ricker": Ricker}
 
 
 def recruitment_multipliers(noise: Array, sd: float, autocorrelation: float) -> Array:

@@ -218,3 +218,17 @@ def test_a_model_is_chosen_run_and_diagnosed(notebook):
     ):
         view.field(plot).check()
         view.expect_plot(words)
+
+
+def test_a_run_on_a_conditioned_stock_opens_in_both_panels(notebook):
+    run = "mse.simulate(mse.condition(*mse.plaice_like()), mse.ices_procedure(), 3)"
+    book = notebook(f'import mseteach as mse\nmse.Project("p").add({run})', 'mse.gui("p")')
+    view = show(book, "View")
+    expect(view.root.get_by_role("radio")).to_have_count(10)
+    for radio in reversed(view.root.get_by_role("radio").all()):
+        with view.redraw():
+            radio.check()
+        view.expect_plot()
+    perf = show(book, "Performance")
+    perf.expect_plot("S1ICES")
+    assert perf.download("Tables").startswith(b"PK") and b"S1ICES" in perf.download("Report")

@@ -1,0 +1,50 @@
+"""Catch numbers and a survey at age, as an ICES assessment gets them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mseteach.arrays import Array, read_only
+from mseteach.stocks.base import Population
+from mseteach.stocks.conditioned import ConditionedStock
+from mseteach.streams import Streams
+
+
+@dataclass(frozen=True, eq=False)
+class AtAge:
+    """The finished years up to the data lag."""
+
+    catch_numbers: Array
+    """Shaped (replicate, year, age), without error."""
+    index: Array
+    """The same shape, on 1 January; NaN at the ages and in the years with no survey."""
+    biology: dict[str, Array]
+    """Weights, maturity and mortality by (year, age)."""
+    first_age: int
+    fbar_columns: slice
+
+
+class AgeObserver:
+    """Its arrays hold only what has been seen so far."""
+
+    def __init__(
+        self, stock: ConditionedStock, population: Population, streams: Streams, bias: Array
+    ) -> None:
+        """``bias`` multiplies each year's index, and is NaN in years with no survey."""
+        self._population, self._biology, self._data = population, stock.biology(), stock.data
+        self._catchability = stock.catchability_at_age(streams) * bias[:, None, None]
+        self._catch, self._index = (np.full(self._catchability.shape, np.nan) for _ in range(2))
+        self._seen = 0
+
+    def look(self, years: int) -> AtAge:
+        rows, data = slice(self._seen, years), self._data
+        self._catch[rows] = self._population.caught_at_age(rows)
+        self._index[rows] = self._population.series["numbers"][rows] * self._catchability[rows]
+        self._seen = years
+        return AtAge(
+            catch_numbers=read_only(self._catch[:years].swapaxes(0, 1)),
+            index=read_only(self._index[:years].swapaxes(0, 1)),
+            biology={name: table[:years].copy() for name, table in self._biology.items()},
+            first_age=data.first_age,
+            fbar_columns=data.fbar_columns,
+        )

@@ -1,0 +1,89 @@
+"""Plots of a real stock's assessment and its stock-recruitment fit."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from mseteach.arrays import Array
+from mseteach.estimate.curves import RecruitmentFit
+from mseteach.plots import layers
+from mseteach.plots.chart import DASHES, GREY, SKY, Axis, Chart, Layer, Sheet, colour
+from mseteach.plots.draw import Plot
+from mseteach.stocks.age_data import AgeData
+
+
+@Plot
+def stock_summary(stocks: AgeData | Mapping[str, AgeData]) -> Sheet:
+    """Spawning biomass, recruits and Fbar of one assessment, or of several named ones."""
+    named = stocks if isinstance(stocks, Mapping) else {stocks.name: stocks}
+    tables, first = (
+        {name: data.summary() for name, data in named.items()},
+        next(iter(named.values())),
+    )
+    year_axis = Axis("Year", limits=(first.years[0] - 1, first.years.stop))
+    charts = []
+    for column, label in (
+        ("ssb", f"SSB ({first.unit})"),
+        ("recruits", "Recruits"),
+        ("fbar", "Fbar (per year)"),
+    ):
+        drawn = [
+            layers.line(
+                table.index.to_numpy(),
+                table[column].to_numpy(),
+                colour(n),
+                name,
+                line_dash=DASHES[n % 4],
+            )
+            for n, (name, table) in enumerate(tables.items())
+        ]
+        charts.append(Chart("", year_axis, Axis(label), drawn))
+    return Sheet(charts, 3, height=260)
+
+
+def _scatter(title: str, x_label: str, x: Array, y: Array, *more: Layer) -> Chart:
+    """Residuals with their straight-line trend."""
+    ends, pad = np.array([x.min(), x.max()]), 0.05 * np.ptp(x) or 1
+    trend = layers.line(
+        ends, np.polyval(np.polyfit(x - x.mean(), y, 1), ends - x.mean()), legend="Fitted line"
+    )
+    drawn = [*more, layers.level(0, ends, ""), layers.points(x, y, SKY, "One year", size=6), trend]
+    return Chart(
+        title, Axis(x_label, limits=(ends[0] - pad, ends[1] + pad)), Axis("Log residual"), drawn
+    )
+
+
+@Plot
+def recruitment_fit(fit: RecruitmentFit) -> Sheet:
+    """The curve and five views of its residuals, after Hillary (2009, Figure 2)."""
+    from scipy.special import betaincinv, ndtri
+
+    ssb, recruits, errors = np.array(fit.data.ssb), np.array(fit.data.recruits), fit.residuals
+    along, curve = np.linspace(0, ssb.max(), 100), fit.curve.curve()
+    shape = [
+        layers.points(ssb, recruits, SKY, "One year", size=6),
+        layers.line(along, curve.recruits(along), legend="Fitted line"),
+    ]
+    ranks = np.arange(1, len(errors) + 1)
+    low, middle, high = (
+        ndtri(betaincinv(ranks, ranks[::-1], chance)) for chance in (0.025, 0.5, 0.975)
+    )
+    band = layers.band(middle, fit.curve.sd * low, fit.curve.sd * high, GREY, "95% if normal")
+    title = fit.curve.shape.replace("_", " ").capitalize() + " (not identified)" * (
+        not fit.identified
+    )
+    charts = [
+        Chart(title, Axis("SSB"), Axis("Recruits"), shape),
+        _scatter("By year", "Spawning year", np.array(fit.data.years), errors),
+        _scatter("Autocorrelation", "Last year's residual", errors[:-1], errors[1:]),
+        _scatter("By SSB", "SSB", ssb, errors),
+        _scatter("Normality", "Normal quantile", middle, np.sort(errors), band),
+    ]
+    fitted = curve.recruits(ssb)
+    by_fit = Chart(
+        "By fitted value",
+        Axis("Fitted recruits"),
+        Axis("Log residual"),
+        [layers.points(fitted, errors, SKY, size=6)],
+    )
+    return Sheet([*charts, by_fit], 3, height=230)
