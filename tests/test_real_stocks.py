@@ -117,3 +117,9 @@ def test_an_r_object_of_another_class_is_named(tmp_path):
     rdata.write_rda(tmp_path / "a.RData", {"x": np.arange(3.0)})
     with pytest.raises(mse.InputError, match=r"holds x \(a plain R object\); only FLStock"):
         mse.read_stock(tmp_path / "a.RData")
+
+
+def test_a_table_of_small_numbers_is_not_taken_for_lowestoft(tmp_path):
+    (tmp_path / "a.csv").write_text("age,year,value\n1,2000,10.5\n2,2000,7.25\n1,2001,11.5")
+    with pytest.raises(mse.InputError, match="columns: quantity, age, year, value"):
+        mse.read_stock(tmp_path / "a.csv")

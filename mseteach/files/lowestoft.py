@@ -105,9 +105,12 @@ def _cells(text: str) -> list[str]:
 
 def kind_of(source: Source) -> str | None:
     """Whether it is a Lowestoft "data", "index" or "tuning" file, by its first lines."""
-    rows = [_cells(text) for _, text in _Lines(source).rows[:2]]
+    lines = _Lines(source)
+    rows = [_cells(text) for _, text in lines.rows[:2]]
     if len(rows) < 2 or not (rows[0][0].isascii() and rows[0][0].isdigit() and len(rows[0][0]) < 5):
         return None
+    if "year" in lines.title.lower() and sum(cell[:1].isdigit() for cell in rows[0]) > 2:
+        return None  # a table's header and first row; Lowestoft has at most two codes
     if not rows[1][0].isdigit():
         return "tuning" if int(rows[0][0]) > 100 else "index"
     return "tuning" if int(rows[0][0]) > 100 and len(rows[0]) == 1 else "data"

@@ -98,7 +98,8 @@ def _range(start: float, end: float) -> Part:
 
 def _plot(chart: Chart, number: int, sheet: Sheet) -> Part:
     title = as_written(chart.title) if sheet.annotate else ""
-    x_axis = _axis(chart.x, sheet.width / sheet.columns - 40, _crowded(chart.x, sheet))
+    width, marks = sheet.width / sheet.columns - 40, 4 if sheet.columns > 2 else 5
+    x_axis = _axis(chart.x, width, _crowded(chart.x, sheet), marks)
     y_axis = _axis(chart.y, sheet.height - 55, crowded=False)
     small = {
         "text_font_size": "11px",
@@ -148,10 +149,10 @@ def _crowded(axis: Axis, sheet: Sheet) -> bool:
     return needed > sheet.width / sheet.columns - 70
 
 
-def _axis(axis: Axis, length: float, crowded: bool) -> Part:
+def _axis(axis: Axis, length: float, crowded: bool, marks: int = 5) -> Part:
     too_long = len(axis.label) * _PIXELS_PER_CHARACTER > length
     ticks: dict[str, Any] = {
-        "ticker": Part("BasicTicker", desired_num_ticks=5),
+        "ticker": Part("BasicTicker", desired_num_ticks=marks),
         "formatter": Part("BasicTickFormatter", power_limit_high=7),
     }
     if axis.names:
