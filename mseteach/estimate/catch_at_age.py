@@ -89,8 +89,7 @@ class CatchAtAge(at_age.AgeModel):
             at_age.survey_error(evidence),
         ]
         if self.recruitment != "mean":
-            high = None if self.recruitment == "ricker" else 1
-            parameters.append(self.known(evidence, "steepness", low=0.2, high=high))
+            parameters.append(self.known_steepness(evidence, self.recruitment))
         if not self.mid_year:
             parameters.append(Parameter("catch_sd", max(0.01, life.log_sd("catch_cv")), free=False))
             parameters.append(Parameter("rates", 0.1, length=evidence.years))

@@ -63,9 +63,7 @@ class DelayDifference(Model):
         smooth = self.deviations == "none"
         return [
             Parameter("r0", 1),
-            self.known(
-                evidence, "steepness", low=0.2, high=None if self.recruitment == "ricker" else 1
-            ),
+            self.known_steepness(evidence, self.recruitment),
             self.known(evidence, "natural_mortality"),
             *self.noise_parameters(
                 evidence, None if smooth else self.known(evidence, "deviation_sd", "recruitment_sd")

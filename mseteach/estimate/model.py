@@ -112,6 +112,10 @@ class Model(Settings):
         value = self.fixed[name] if name in self.fixed else evidence.life.need(life_input or name)
         return Parameter(name, value, free=False, **bounds)  # type: ignore[arg-type]
 
+    def known_steepness(self, evidence: Evidence, curve: str) -> Parameter:
+        """Steepness as `known`. Only a Ricker curve's may pass 1."""
+        return self.known(evidence, "steepness", low=0.2, high=None if curve == "ricker" else 1)
+
     def noise_parameters(
         self, evidence: Evidence, deviation_sd: Parameter | None
     ) -> list[Parameter]:

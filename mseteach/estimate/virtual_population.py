@@ -85,9 +85,7 @@ class VirtualPopulation(at_age.AgeModel):
             Parameter("terminal_f", 0.2),
             *at_age.selectivity_parameters(classes, (classes - 1) / 2, 2),
             self.known(evidence, "natural_mortality"),
-            self.known(
-                evidence, "steepness", low=0.2, high=None if self.recruitment == "ricker" else 1
-            ),
+            self.known_steepness(evidence, self.recruitment),
             self.known(evidence, "deviation_sd", "recruitment_sd"),
             at_age.survey_error(evidence),
         ]

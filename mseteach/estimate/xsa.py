@@ -15,6 +15,7 @@ from mseteach.observe.at_age import AtAge
 from mseteach.observe.data import Data
 from mseteach.settings import Settings, setting
 from mseteach.stocks.age_data import AgeData, SurveyData
+from mseteach.stocks.base import MAIN_POINTS
 from mseteach.stocks.catch_equation import Mortality, next_numbers
 from mseteach.stocks.life_history import Schedules
 
@@ -194,10 +195,7 @@ class XSA(Settings):
             return self._forecast_catch(seen, numbers, fishing, years_ahead, rate)
 
         data.memory["assessment"] = Assessment(
-            **{
-                name: np.full(count, getattr(data.reference, name))
-                for name in ("b0", "b_msy", "msy", "f_msy")
-            },
+            **{name: np.full(count, getattr(data.reference, name)) for name in MAIN_POINTS},
             biomass=spawners[:, -1],
             converged=converged,
             trajectory=spawners,

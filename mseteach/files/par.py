@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from mseteach.errors import InputError, MseWarning, shown
 from mseteach.estimate.smoothers import KalmanFilter, MovingAverage
 from mseteach.files.atomic import write_whole
-from mseteach.files.text import MISSING, FilePath, Numbers, Source, open_source
+from mseteach.files.text import MISSING, FilePath, Numbers, Source, int_if_whole, open_source
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.observe.survey import Survey
 from mseteach.rules.harvest import DFORule
@@ -136,8 +136,7 @@ class _Reader:
             return entry.text.lower() if spec.choices else entry.text
         if spec.optional and spec.name in _ADDITIONS and entry.text.lower() in MISSING:
             return None
-        value = self._numbers.read(entry.text, self._place(entry))
-        return int(value) if value.is_integer() and abs(value) < 1e15 else value
+        return int_if_whole(self._numbers.read(entry.text, self._place(entry)))
 
     def _unknown_entries(self) -> list[_Entry]:
         keys = [spec.par for part in _PARTS for spec in _specs(part)]

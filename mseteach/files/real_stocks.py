@@ -10,6 +10,7 @@ from mseteach.errors import InputError
 from mseteach.files import lowestoft
 from mseteach.files.catch_table import read_catch_data
 from mseteach.files.flr import is_rdata, read_rdata
+from mseteach.files.tables import MissingColumns
 from mseteach.files.text import FilePath, open_source
 from mseteach.files.tidy_ages import read_tidy_stock, read_tidy_surveys
 from mseteach.stocks.age_data import AgeData, RecruitmentData, SurveyData
@@ -38,11 +39,8 @@ def read_any(file: FilePath) -> list[Any]:
             (lowestoft.read_tuning_file if kind == "tuning" else lowestoft.read_data_file)(source)
         ]
     for reader in (read_tidy_stock, read_tidy_surveys, read_catch_data):
-        try:
+        with suppress(MissingColumns):
             return [reader(source)]
-        except InputError as error:
-            if " has no column called " not in str(error):
-                raise
     raise InputError(
         f"{source.name} is not .RData or a Lowestoft file (a title, then codes), and "
         "has none of these sets "
@@ -70,6 +68,7 @@ def read_stock(
         data = lowestoft.assemble("loose files", loose, strict=False)
     else:
         data = _one(file, AgeData)
+    if file is not None and loose:
         held = {
             name: lowestoft.DataFile(str(file), "", 0, data.years, data.ages, data[name].to_numpy())
             for name in data.quantities

@@ -22,6 +22,10 @@ _MOST_ROWS = 100_000
 _MOST_COLUMNS = 1000
 
 
+class MissingColumns(InputError):
+    """No header names all the wanted columns, so the file may be a table of another kind."""
+
+
 @dataclass(frozen=True)
 class Row:
     """The wanted cells of one row, and where the row is, such as "data.csv, line 4"."""
@@ -88,7 +92,7 @@ def find_table(name: str, grids: Iterable[Grid], columns: Columns, also: str = "
                 nearest, nearest_header = positions, header
     absent = ", ".join(column for column in columns if column not in nearest)
     found = f" Its nearest row has: {shown(', '.join(nearest_header))}." if nearest else ""
-    raise InputError(
+    raise MissingColumns(
         f"{name} has no column called {absent}. It needs a header row naming "
         f"{', '.join(columns)}.{found}"
     )

@@ -130,6 +130,11 @@ class Numbers:
         )
 
 
+def int_if_whole(value: float) -> float:
+    """A number as a setting takes it: an int where that is exact."""
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value
+
+
 def as_text_cell(text: str) -> str:
     """Text for a CSV cell that a spreadsheet will not run as a formula."""
     return "'" + text if text.startswith(tuple("=+-@#'\t\r")) else text

@@ -4,8 +4,7 @@ import numpy as np
 
 from mseteach.arrays import Array
 from mseteach.observe.assessment import Assessment
-
-_BELIEFS = ("b0", "b_msy", "msy", "f_msy")
+from mseteach.stocks.base import MAIN_POINTS
 
 
 class AssessmentLog:
@@ -20,11 +19,11 @@ class AssessmentLog:
         if not isinstance(assessment, Assessment):
             return
         if not self.series:
-            names = ("converged", *(f"estimated_{name}" for name in _BELIEFS))
+            names = ("converged", *(f"estimated_{name}" for name in MAIN_POINTS))
             self.series = {name: np.full(self._shape, np.nan) for name in names}
             self.series["assessed_biomass"] = np.full((*self._shape, self._decisions), np.nan)
         self.series["converged"][row] = assessment.converged
-        for name in _BELIEFS:
+        for name in MAIN_POINTS:
             self.series[f"estimated_{name}"][row] = getattr(assessment, name)
         trajectory = assessment.trajectory.T
         self.series["assessed_biomass"][: len(trajectory), :, self._count] = trajectory

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from mseteach.arrays import Array
-from mseteach.stocks.base import Population
+from mseteach.stocks.base import MAIN_POINTS, Population
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Assessment:
     def failed(cls, replicates: int) -> Self:
         """The outcome when nothing could be fitted."""
         nothing = np.full(replicates, np.nan)
-        values = dict.fromkeys(("biomass", "b0", "b_msy", "msy", "f_msy"), nothing)
+        values = dict.fromkeys(("biomass", *MAIN_POINTS), nothing)
         return cls(
             **values,
             converged=np.zeros(replicates, dtype=bool),
@@ -47,7 +47,7 @@ class Assessment:
         """The truth at the start of a year, for the one procedure that is allowed to see it."""
         biomass, catch_at = population.series["biomass"], partial(population.catch_at, row)
         return cls(
-            **{name: population.constants[name] for name in ("b0", "b_msy", "msy", "f_msy")},
+            **{name: population.constants[name] for name in MAIN_POINTS},
             biomass=biomass[row],
             converged=np.ones(biomass.shape[1], dtype=bool),
             trajectory=biomass[: row + 1].T,

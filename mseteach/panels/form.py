@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from mseteach.errors import InputError, shown
-from mseteach.files.text import Numbers
+from mseteach.files.text import Numbers, int_if_whole
 from mseteach.panels.parts import heading, styled
 from mseteach.settings import FieldSpec, Settings
 
@@ -49,10 +49,9 @@ class Field(widgets.HBox):
         if not text and self.spec.optional:
             return None
         try:
-            value = Numbers([text]).read(text, "")
+            return int_if_whole(Numbers([text]).read(text, ""))
         except InputError:
             return text
-        return int(value) if value.is_integer() and abs(value) < 1e15 else value
 
     def number(self) -> Any:
         """The entry, checked against its own bounds. For fields that belong to no settings."""

@@ -27,7 +27,7 @@ _COMPARABLE = {
     "fishing_mortality": ("f_msy",),
 }  # fmt: skip
 _RISK_WORDS = {"average": "on average over", "worst_year": "in each year of", "ever": "throughout"}
-_WHOLE_PERIOD = ("average_catch", "aav")
+WHOLE_PERIOD = ("average_catch", "aav")
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Goal(Settings):
     def values(self, run: Run) -> Array:
         """The quantity, shaped (replicate, year); one column if it covers the whole period."""
         period = run.period(self.period)
-        if self.quantity in _WHOLE_PERIOD:
+        if self.quantity in WHOLE_PERIOD:
             return replicate_values(run, period)[self.quantity][:, None]
         if self.quantity == "catch_change":
             change, before = catch_changes(run, period)
@@ -123,7 +123,9 @@ class Objective(Goal):
         return self.values(run) < np.multiply(self.below or 0, scale)
 
     def by_replicate(self, run: Run) -> Array:
-        successes = self.successes(run)
+        return self._shares(self.successes(run))
+
+    def _shares(self, successes: Array) -> Array:
         if self.risk == "worst_year":
             return successes[:, successes.mean(axis=0).argmin()].astype(float)
         return (
@@ -132,8 +134,8 @@ class Objective(Goal):
 
     def score(self, run: Run) -> Score:
         """The probability achieved. The verdict is firm only if its interval clears the bar."""
-        shares, successes = self.by_replicate(run), self.successes(run)
-        years = successes.shape[1]
+        successes = self.successes(run)
+        shares, years = self._shares(successes), successes.shape[1]
         low, high = share_interval(
             shares,
             yes_or_no=self.risk != "average" or years == 1,
@@ -149,7 +151,7 @@ class Objective(Goal):
         return f"{self._words()[0]} {sign} {level}"
 
     def __str__(self) -> str:
-        single = isinstance(self.period, int) or self.quantity in _WHOLE_PERIOD
+        single = isinstance(self.period, int) or self.quantity in WHOLE_PERIOD
         when = f"{'in' if single else _RISK_WORDS[self.risk]} {self._words()[1]}"
         return f"{self.threshold_words()} {when}, with {100 * self.certainty:g}% certainty"
 

@@ -11,7 +11,6 @@ from mseteach.performance.statistics import QUANTILES
 from mseteach.plots import layers
 from mseteach.plots.chart import (
     BLUE,
-    DASHES,
     GREEN,
     ORANGE,
     VERMILION,
@@ -19,7 +18,6 @@ from mseteach.plots.chart import (
     Chart,
     Layer,
     Sheet,
-    colour,
 )
 from mseteach.plots.draw import Plot
 from mseteach.plots.envelopes import envelope_layers
@@ -30,9 +28,7 @@ from mseteach.rules.harvest import Rule
 def _median_line(run: Run, quantity: str, name: str, number: int) -> Layer:
     period, years, _ = layers.shown_years(run, projection_only=True)
     median = np.median(run.values(quantity, period), axis=0)
-    return layers.line(
-        years, median, colour(number), name, line_dash=DASHES[number % 4], line_width=2.5
-    )
+    return layers.nth_line(years, median, number, name, line_width=2.5)
 
 
 def _chart(run: Run, quantity: str, drawn: list[Layer]) -> Chart:

@@ -9,20 +9,18 @@ import numpy as np
 from mseteach.arrays import Array
 from mseteach.errors import InputError
 from mseteach.loop.run import Period, Run, Runs, named
-from mseteach.performance.objectives import Goal, Goals, Objective
+from mseteach.performance.objectives import WHOLE_PERIOD, Goal, Goals, Objective
 from mseteach.performance.scorecard import goal_list, non_dominated, scorecard
 from mseteach.performance.statistics import summary
 from mseteach.plots import layers
 from mseteach.plots.chart import (
     BLACK,
     BLUE,
-    DASHES,
     GREY,
     Axis,
     Chart,
     Layer,
     Sheet,
-    colour,
     columns_for,
     pick,
 )
@@ -180,7 +178,7 @@ def spider(runs: Runs, objectives: Goals | None = None) -> Sheet:
         ),
     ]
     for number, (name, row) in enumerate(zip(listed, values[:, around], strict=True)):
-        outline = layers.line(row * x, row * y, colour(number), name, line_dash=DASHES[number % 4])
+        outline = layers.nth_line(row * x, row * y, number, name)
         drawn.append(
             replace(outline, table={"objective": [goals[i].label for i in around], "score": row})
         )
@@ -192,13 +190,13 @@ def spider(runs: Runs, objectives: Goals | None = None) -> Sheet:
 def risk(runs: Runs, objective: Objective | None = None) -> Sheet:
     """The chance, year by year, of breaking an objective's threshold (by default, half of Bmsy)."""
     goal = objective or Objective(above=0.5, of="b_msy", certainty=0.95)
-    if not isinstance(goal, Objective) or goal.quantity in ("aav", "average_catch"):
+    if not isinstance(goal, Objective) or goal.quantity in WHOLE_PERIOD:
         raise InputError("Risk by year needs an Objective on a yearly quantity, such as biomass.")
     drawn, ends = [], []
     for number, (name, run) in enumerate(named(runs).items()):
         first, last = run.period(goal.period)
         years, chance = np.arange(first, last + 1), 1 - goal.successes(run).mean(axis=0)
-        drawn.append(layers.line(years, chance, colour(number), name, line_dash=DASHES[number % 4]))
+        drawn.append(layers.nth_line(years, chance, number, name))
         ends += [first - 0.5, last + 0.5]
     span = min(ends), max(ends)
     drawn.append(layers.level(1 - goal.certainty, span, "Risk accepted"))

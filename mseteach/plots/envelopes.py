@@ -65,8 +65,10 @@ def envelope(
             drawn.append(layers.level(reference[0], period, reference[1]))
         note = ""
         if target is not None and quantity == "depletion":
-            drawn += _outcome_layers(run, as_target(target))
-            note = _outcome_words(run, as_target(target))
+            goal = as_target(target)
+            outcomes = goal.outcomes(run)
+            drawn += _outcome_layers(goal, goal.year_in(run), outcomes)
+            note = _outcome_words(outcomes)
         return Chart(
             name, year_axis, layers.quantity_axis(run, quantity, short=crowded), drawn, note
         )
@@ -93,8 +95,7 @@ def envelope_layers(
     ]
 
 
-def _outcome_layers(run: Run, target: Target) -> list[Layer]:
-    outcomes, year = target.outcomes(run), target.year_in(run)
+def _outcome_layers(target: Target, year: int, outcomes: dict[str, float]) -> list[Layer]:
     marks = (
         (year, target.depletion, "circle", "Objective"),
         (year, outcomes["depAtYearProb"], "triangle", "Depletion achieved"),
@@ -106,7 +107,7 @@ def _outcome_layers(run: Run, target: Target) -> list[Layer]:
     ]
 
 
-def _outcome_words(run: Run, target: Target) -> str:
-    year, probability, depletion = target.outcomes(run).values()
+def _outcome_words(outcomes: dict[str, float]) -> str:
+    year, probability, depletion = outcomes.values()
     when = "never" if np.isnan(year) else f"{year:g}"
     return f"chance {probability:.2f}; depletion {depletion:.3f}; year {when}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from mseteach.arrays import Array
 from mseteach.loop.run import Period, Run
-from mseteach.plots.chart import BLACK, BLUE, GREY, Axis, Layer
+from mseteach.plots.chart import BLACK, BLUE, DASHES, GREY, Axis, Layer, colour
 from mseteach.stocks.base import Zones
 
 ZONE_COLOURS = {"Critical": "#f6d3de", "Cautious": "#fcf5c7", "Healthy": "#cfecdf"}
@@ -16,6 +16,11 @@ ZONE_COLOURS = {"Critical": "#f6d3de", "Cautious": "#fcf5c7", "Healthy": "#cfecd
 
 def line(x: Any, y: Any, colour: str = BLACK, legend: str = "", **style: Any) -> Layer:
     return Layer("Line", {"x": x, "y": y}, {"line_color": colour, "line_width": 2, **style}, legend)
+
+
+def nth_line(x: Any, y: Any, number: int, legend: str, **style: Any) -> Layer:
+    """One of several lines, told apart by both colour and dashes."""
+    return line(x, y, colour(number), legend, line_dash=DASHES[number % len(DASHES)], **style)
 
 
 def lines(x: Any, rows: Any, colour: str = GREY, legend: str = "", **style: Any) -> Layer:

@@ -9,7 +9,7 @@ from mseteach.errors import InputError, shown
 from mseteach.loop.procedure import Procedure
 from mseteach.loop.stages import name_of
 from mseteach.plots import layers
-from mseteach.plots.chart import BLUE, DASHES, ORANGE, SKY, Axis, Chart, Sheet, colour
+from mseteach.plots.chart import BLUE, ORANGE, SKY, Axis, Chart, Sheet, colour
 from mseteach.plots.draw import Plot
 from mseteach.rules.harvest import Rule
 from mseteach.stocks.age_structured import AgeStructuredStock
@@ -59,10 +59,8 @@ def rule(rules: Rule | Procedure | Sequence[Rule | Procedure], stock: Stock) -> 
                 "mse.plots.harvest(run)."
             )
         name = given.name if own else f"{type(shape).__name__} {number + 1}"
-        style: dict[str, Any] = {"line_dash": DASHES[number % len(DASHES)], "line_width": 3}
-        curves.append(
-            layers.line(*rule_curve(shape, told, points.b0), colour(number), name, **style)
-        )
+        curve = rule_curve(shape, told, points.b0)
+        curves.append(layers.nth_line(*curve, number, name, line_width=3))
         rate_labels.add(shape.rate_label)
     top = 1.4 * max(points.f_msy, *(float(curve.data["y"][20:].max()) for curve in curves))
     drawn = [

@@ -7,7 +7,7 @@ import numpy as np
 from mseteach.arrays import Array
 from mseteach.estimate.curves import RecruitmentFit
 from mseteach.plots import layers
-from mseteach.plots.chart import DASHES, GREY, SKY, Axis, Chart, Layer, Sheet, colour
+from mseteach.plots.chart import GREY, SKY, Axis, Chart, Layer, Sheet
 from mseteach.plots.draw import Plot
 from mseteach.stocks.age_data import AgeData
 
@@ -28,13 +28,7 @@ def stock_summary(stocks: AgeData | Mapping[str, AgeData]) -> Sheet:
         ("fbar", "Fbar (per year)"),
     ):
         drawn = [
-            layers.line(
-                table.index.to_numpy(),
-                table[column].to_numpy(),
-                colour(n),
-                name,
-                line_dash=DASHES[n % 4],
-            )
+            layers.nth_line(table.index.to_numpy(), table[column].to_numpy(), n, name)
             for n, (name, table) in enumerate(tables.items())
         ]
         charts.append(Chart("", year_axis, Axis(label), drawn))

@@ -33,6 +33,10 @@ class Zones(Settings):
             yield "upper_bound", f"above the limit bound ({self.limit_bound:g})"
 
 
+MAIN_POINTS = ("b0", "b_msy", "msy", "f_msy")
+"""The reference points that every stock and every assessment has."""
+
+
 class ReferencePoints(Settings):
     """A stock's reference points. Those that do not exist for the stock are None."""
 

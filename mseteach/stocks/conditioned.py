@@ -11,9 +11,10 @@ from mseteach.arrays import Array, sum_over_ages
 from mseteach.errors import InputError
 from mseteach.settings import Settings, setting
 from mseteach.stocks.age_data import AgeData, Block
-from mseteach.stocks.base import Population, ReferencePoints, Zones
+from mseteach.stocks.base import MAIN_POINTS, Population, ReferencePoints, Zones
 from mseteach.stocks.catch_equation import Mortality, next_numbers, take_catch
 from mseteach.stocks.equilibrium import Equilibrium
+from mseteach.stocks.from_data import StockFromData
 from mseteach.stocks.life_history import Schedules
 from mseteach.stocks.recruitment import (
     BevertonHolt,
@@ -23,7 +24,6 @@ from mseteach.stocks.recruitment import (
     Ricker,
     recruitment_multipliers,
 )
-from mseteach.stocks.schaefer import STANDARD_STATIONS
 from mseteach.stocks.with_ages import StockWithAges
 from mseteach.streams import Streams
 
@@ -59,7 +59,7 @@ def flr_curve(shape: Shape, a: Array | float, b: Array | float) -> Recruitment:
     return HockeyStick(a, 1 / b) if shape == "hockey_stick" else MeanRecruitment(a, 0 * b)
 
 
-class ConditionedStock(StockWithAges):
+class ConditionedStock(StockWithAges, StockFromData):
     """Replicates start from draws of an assessment. It usually comes from `condition`.
 
     F is Fbar. The catch includes discards, while MSY is of landings. Its zones end at Blim and Bpa.
@@ -116,14 +116,6 @@ class ConditionedStock(StockWithAges):
             )
 
     @property
-    def years(self) -> range:
-        return range(self.data.first_year, self.managed_years.stop)
-
-    @property
-    def managed_years(self) -> range:
-        return range(self.data.years.stop, self.data.years.stop + self.projection_years)
-
-    @property
     def ages(self) -> int:
         """The number of age classes."""
         return len(self.data.ages)
@@ -136,9 +128,6 @@ class ConditionedStock(StockWithAges):
     def reference_points(self) -> ReferencePoints:
         """Those of the median of the draws."""
         return _reference_points(self)
-
-    def index_sd(self, stations: int) -> float:
-        return self.survey_sd * (STANDARD_STATIONS / stations) ** 0.5
 
     def biology(self) -> dict[str, Array]:
         """`AgeData.biology` for every year, the recent means standing for the future."""
@@ -181,11 +170,12 @@ def _drawn(block: Block, streams: Streams) -> Array:
 
 @lru_cache(maxsize=8)
 def _reference_points(stock: ConditionedStock) -> ReferencePoints:
-    if not stock._equilibrium().biomass(np.array(0.0)) > 0:
+    curves = stock._equilibrium()
+    if not curves.biomass(np.array(0.0)) > 0:
         raise InputError(
             "Under this recruitment curve the stock cannot replace itself, even unfished."
         )
-    return stock._equilibrium().reference_points()
+    return curves.reference_points()
 
 
 class ConditionedPopulation(Population):
@@ -222,7 +212,7 @@ class ConditionedPopulation(Population):
             past, Mortality(self._schedules(past - 1, fishing[-1]), np.ones(streams.count))
         )
         points = stock.reference_points
-        constants = {name: getattr(points, name) for name in ("b0", "b_msy", "msy", "f_msy")}
+        constants = {name: getattr(points, name) for name in MAIN_POINTS}
         constants |= {"station_error": stock.index_sd(1), "history_missed": False}
         self.constants = {name: np.full(streams.count, value) for name, value in constants.items()}
 

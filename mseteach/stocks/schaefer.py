@@ -8,15 +8,14 @@ import numpy as np
 from mseteach import limits
 from mseteach.arrays import Array, lognormal
 from mseteach.settings import setting
-from mseteach.stocks.base import Population, ReferencePoints, Stock
+from mseteach.stocks.base import Population, ReferencePoints
 from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_data import CatchData
+from mseteach.stocks.from_data import STANDARD_STATIONS, StockFromData
 from mseteach.streams import Streams
 
 FLOOR = 1e-6
 """The share of K that no catch can remove, so that biomass stays above zero."""
-STANDARD_STATIONS = 50
-"""The survey that gave the data counts as one of this many stations."""
 
 
 def surplus_production(biomass: Array, capacity: Array | float, growth: Array | float) -> Array:
@@ -34,7 +33,7 @@ def schaefer_points(capacity: Any, growth: Any) -> dict[str, Any]:
     }
 
 
-class SchaeferStock(Stock):
+class SchaeferStock(StockFromData):
     """One pool of biomass: B[t+1] = B[t] + r B[t] (1 - B[t] / K) - C[t].
 
     It starts at K and lives through the catches in ``data``; management starts the year after.
@@ -70,21 +69,10 @@ class SchaeferStock(Stock):
             yield "covariance", "3 × 3, symmetric and positive definite, with variances below 100"
 
     @property
-    def years(self) -> range:
-        return range(self.data.first_year, self.managed_years.stop)
-
-    @property
-    def managed_years(self) -> range:
-        return range(self.data.years.stop, self.data.years.stop + self.projection_years)
-
-    @property
     def reference_points(self) -> ReferencePoints:
         """Those of the central K and r. A procedure never learns a replicate's own."""
         points = schaefer_points(self.carrying_capacity, self.growth_rate)
         return ReferencePoints(**points, f_crash=self.growth_rate)
-
-    def index_sd(self, stations: int) -> float:
-        return self.survey_sd * (STANDARD_STATIONS / stations) ** 0.5
 
     def known_life_history(self) -> LifeHistory:
         return self.data.life_history

@@ -1,0 +1,28 @@
+"""What the stocks that carry on from real data share."""
+
+from typing import TYPE_CHECKING, Any
+
+from mseteach.stocks.base import Stock
+
+STANDARD_STATIONS = 50
+"""The survey that gave the data counts as one of this many stations."""
+
+
+class StockFromData(Stock):
+    """Management starts in the year after the data."""
+
+    if TYPE_CHECKING:  # each subclass declares these settings, with its own defaults and limits
+        data: Any
+        projection_years: int
+        survey_sd: float
+
+    @property
+    def years(self) -> range:
+        return range(self.data.first_year, self.managed_years.stop)
+
+    @property
+    def managed_years(self) -> range:
+        return range(self.data.years.stop, self.data.years.stop + self.projection_years)
+
+    def index_sd(self, stations: int) -> float:
+        return self.survey_sd * (STANDARD_STATIONS / stations) ** 0.5
