@@ -16,13 +16,9 @@ from mseteach.deciding.grid import robustness
 from mseteach.deciding.tuning import tune
 from mseteach.errors import InputError, MseWarning, StageError
 from mseteach.estimate.catch_at_age import CatchAtAge, SimpleSynthesis
-from mseteach.estimate.conditioning import condition, forecast
-from mseteach.estimate.curves import fit_recruitment, fit_selectivity
 from mseteach.estimate.delay import DelayDifference
-from mseteach.estimate.diagnostics import profile, retrospective, tac_distribution
 from mseteach.estimate.production import SchaeferModel, SurplusProduction
 from mseteach.estimate.schaefer_fit import fit_schaefer
-from mseteach.estimate.smooth_ages import fit_smooth_ages
 from mseteach.estimate.smoothers import KalmanFilter, MovingAverage
 from mseteach.estimate.truth import PerfectKnowledge
 from mseteach.estimate.virtual_population import VirtualPopulation
@@ -37,17 +33,14 @@ from mseteach.examples import (
 from mseteach.files.catch_table import read_catch_data
 from mseteach.files.par import read_par, write_par
 from mseteach.files.project import Project
-from mseteach.files.real_stocks import read_recruitment, read_stock, read_surveys
 from mseteach.files.workbook import write_workbook
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
 from mseteach.loop.simulate import simulate
-from mseteach.loop.trial import trial
 from mseteach.observe.survey import Survey
 from mseteach.performance.objectives import Maximise, Objective
 from mseteach.performance.scorecard import compare, scorecard
 from mseteach.performance.statistics import replicate_statistics, statistics, summary
-from mseteach.plaice import download_plaice, plaice_like
 from mseteach.rules.harvest import ConstantCatch, DFORule, FixedRate, Ramp
 from mseteach.rules.implementation import Implementation
 from mseteach.rules.msy import ICESRule, MSYRule
@@ -147,7 +140,8 @@ __all__ = [
     "write_workbook",
 ]
 
-# These load on first use, as most need Bokeh or ipywidgets, which are slow to import.
+# These load on first use, to keep the import quick. A module that defines settings must not be here:
+# opening a stored run needs every class of settings to be loaded.
 _LAZY = {
     "plots": "mseteach.plots",
     "write_report": "mseteach.report",
@@ -160,6 +154,20 @@ _LAZY = {
     "gui_schaefer": "mseteach.panels.schaefer",
     "gui_view": "mseteach.panels.viewer",
     "gui_perf": "mseteach.panels.performance",
+    "condition": "mseteach.estimate.conditioning",
+    "forecast": "mseteach.estimate.conditioning",
+    "fit_recruitment": "mseteach.estimate.curves",
+    "fit_selectivity": "mseteach.estimate.curves",
+    "profile": "mseteach.estimate.diagnostics",
+    "retrospective": "mseteach.estimate.diagnostics",
+    "tac_distribution": "mseteach.estimate.diagnostics",
+    "fit_smooth_ages": "mseteach.estimate.smooth_ages",
+    "read_recruitment": "mseteach.files.real_stocks",
+    "read_stock": "mseteach.files.real_stocks",
+    "read_surveys": "mseteach.files.real_stocks",
+    "trial": "mseteach.loop.trial",
+    "download_plaice": "mseteach.plaice",
+    "plaice_like": "mseteach.plaice",
 }
 
 
