@@ -18,11 +18,13 @@ from mseteach.plots.replicates import (
     surveys,
 )
 from mseteach.plots.status import depletion_boxes, strategy
+from mseteach.plots.yearly_boxes import boxes
 
 __all__ = [
     "assessments",
     "bars",
     "box",
+    "boxes",
     "convergence",
     "data",
     "depletion_boxes",
