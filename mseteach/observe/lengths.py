@@ -1,0 +1,202 @@
+"""Between ages and lengths (Hillary 2009, equations 13 to 16). See docs/methods/lengths.md."""
+
+from collections.abc import Sequence
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from mseteach import limits
+from mseteach.arrays import Array
+from mseteach.errors import InputError, shown, unknown
+from mseteach.stocks.base import Stock
+from mseteach.stocks.biology import LifeHistory
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_MOST_BINS = 1000
+_GRID_POINTS = 100
+_GROWTH = ("asymptotic_length", "growth_rate", "age_at_length_0")
+
+
+def age_to_length(
+    at_age: "xr.DataArray",
+    growth: LifeHistory | Stock,
+    edges: Sequence[float],
+    *,
+    plus_group: bool = True,
+    minus_group: bool = True,
+) -> "xr.DataArray":
+    """Put the fish of each age in the bin that holds their mean length, L∞ (1 - exp(-K (a - t0))).
+
+    ``edges`` such as ``[20, 30, 40]`` make two bins, labelled 20 and 30. Fish beyond the edges
+    join the last bin (``plus_group``) or the first (``minus_group``), or else are left out.
+
+    >>> import xarray as xr
+    >>> from mseteach import AgeStructuredStock
+    >>> fish = xr.DataArray([100, 50, 20], {"age": [1, 2, 3]})  # 20, 30.9 and 39.8 cm long
+    >>> age_to_length(fish, AgeStructuredStock(), [20, 30, 40]).to_series().to_dict()
+    {20.0: 100.0, 30.0: 70.0}
+    """
+    ages = _labels("at_age", at_age, "age")
+    asymptote, rate, start = _curve(growth)
+    bounds = _rising("edges", edges, 2, _MOST_BINS + 1)
+    lengths = asymptote * -np.expm1(-rate * np.maximum(ages - start, 0))
+    # A length that is on an edge must not fall below it by rounding.
+    bins = np.searchsorted(bounds, lengths * (1 + 1e-12), side="right") - 1
+    return _regroup(at_age, "age", "length", bounds[:-1], bins, plus_group, minus_group)
+
+
+def length_to_age(
+    at_length: "xr.DataArray",
+    growth: LifeHistory | Stock,
+    ages: Sequence[int] | None = None,
+    *,
+    sd: float = 0.0,
+    error: Literal["normal", "lognormal"] = "normal",
+    plus_group: bool = True,
+    minus_group: bool = True,
+) -> "xr.DataArray":
+    """Give the fish of each length their expected age, rounded to a whole year.
+
+    The age is the inverse of the growth curve, averaged over an error in length whose ``sd`` is
+    in the unit of length (normal) or on the log scale (lognormal). ``ages`` are by default those
+    of ``growth``. Fish beyond them join the oldest (``plus_group``) or the youngest
+    (``minus_group``), or else are left out.
+
+    >>> import xarray as xr
+    >>> from mseteach import AgeStructuredStock
+    >>> fish = xr.DataArray([100, 50, 20], {"length": [20, 30, 90]})
+    >>> length_to_age(fish, AgeStructuredStock(), range(1, 4), sd=2).values.tolist()
+    [100.0, 50.0, 20.0]
+    """
+    lengths = _labels("at_length", at_length, "length")
+    asymptote, rate, start = _curve(growth)
+    classes = _age_classes(ages, growth)
+    grid, weights = _error_grid(lengths[:, None], sd, error)
+    with np.errstate(all="ignore"):
+        inverse = start - np.log1p(-grid / asymptote) / rate
+    expected = np.average(np.where(grid < asymptote, inverse, classes[-1]), 1, weights)
+    rounded = np.where(lengths < asymptote, np.floor(expected + 0.5), np.inf)
+    bins = rounded - classes[0]
+    return _regroup(at_length, "length", "age", classes, bins, plus_group, minus_group)
+
+
+def mean_length(at_length: "xr.DataArray") -> "xr.DataArray":
+    """Σ l N / Σ N, where l is each bin's label. It is NaN where there are no fish.
+
+    >>> import xarray as xr
+    >>> mean_length(xr.DataArray([3, 1], {"length": [20, 40]})).item()
+    25.0
+    """
+    _labels("at_length", at_length, "length")
+    total = at_length.sum("length", skipna=False)
+    mean = at_length.dot(at_length["length"].astype(float)) / total.where(total != 0)
+    mean.attrs = {"long_name": "Mean length"}
+    return mean.rename("mean_length")
+
+
+def _labels(name: str, values: Any, dimension: str) -> Array:
+    """The ages or lengths that label an array."""
+    import xarray as xr
+
+    if not isinstance(values, xr.DataArray):
+        found = f"is of type {type(values).__name__}"
+    elif dimension not in values.dims:
+        found = f"has the dimensions {values.dims}"
+    elif dimension not in values.coords:
+        found = f"has no labels for {dimension}"
+    elif (labels := values[dimension].to_numpy()).dtype.kind not in "iuf" or not _usable(labels):
+        found = f"has the {dimension}s {shown(labels.tolist())}"
+    else:
+        return labels.astype(float)
+    source = "run.numbers" if dimension == "age" else "the result of age_to_length"
+    raise InputError(
+        f"{name} {found}; it must be an xarray array, such as {source}, with a dimension "
+        f"{dimension!r} labelled by numbers of at least 0."
+    )
+
+
+def _usable(numbers: Array) -> bool:
+    return bool((np.isfinite(numbers) & (numbers >= 0)).all())
+
+
+def _curve(growth: LifeHistory | Stock) -> list[float]:
+    """L∞, K and t0."""
+    life = growth.known_life_history() if isinstance(growth, Stock) else growth
+    if not isinstance(life, LifeHistory):
+        raise InputError(f"growth is {shown(growth)}; it must be a stock or a LifeHistory.")
+    if missing := [name for name in _GROWTH if getattr(life, name) is None]:
+        raise InputError(
+            f"growth ({type(growth).__name__}) has no {', '.join(missing)}; it must have a growth "
+            f"curve, as in mse.LifeHistory({'=..., '.join(_GROWTH)}=...)."
+        )
+    return [life.need(name) for name in _GROWTH]
+
+
+def _rising(name: str, given: Any, fewest: int, most: int) -> Array:
+    try:
+        values = np.asarray(given, dtype=float) if fewest <= len(given) <= most else None
+    except (TypeError, ValueError):
+        values = None
+    if values is None or values.ndim != 1 or not _usable(values) or (np.diff(values) <= 0).any():
+        raise InputError(
+            f"{name} is {shown(given)}; it must be a list of {fewest} to {most} rising numbers, "
+            "each at least 0."
+        )
+    return values
+
+
+def _age_classes(ages: Sequence[int] | None, growth: LifeHistory | Stock) -> Array:
+    if ages is None:
+        youngest, life = (
+            (growth.first_age, growth.known_life_history())
+            if isinstance(growth, Stock)
+            else (0, growth)
+        )
+        if life.max_age is None:
+            raise InputError("growth has no max_age, so give the ages, such as ages=range(1, 11).")
+        ages = range(youngest, life.max_age + 1)
+    values = _rising("ages", ages, 1, limits.AGES + 1)
+    if values[0] % 1 or (np.diff(values) != 1).any():
+        raise InputError(f"ages is {shown(ages)}; it must be whole years with none left out.")
+    return values.astype(int)
+
+
+def _error_grid(lengths: Array, sd: float, error: str) -> tuple[Array, Array]:
+    """For a column of lengths, evenly spaced lengths within 2 SD, and the density at each."""
+    most = {"normal": 1e5, "lognormal": 5}
+    if error not in most:
+        raise unknown("error model", error, most)
+    if not isinstance(sd, Real) or not 0 <= sd <= most[error]:
+        raise InputError(f"sd is {shown(sd)}; for {error} error it must be 0 to {most[error]:g}.")
+    if sd == 0:
+        return lengths, np.ones_like(lengths)
+    steps = np.linspace(0, 1, _GRID_POINTS)
+    if error == "normal":
+        lowest = np.maximum(lengths - 2 * sd, 0)
+        grid = lowest + steps * (lengths + 2 * sd - lowest)
+        return grid, np.exp(-0.5 * ((grid - lengths) / sd) ** 2)
+    ratios = np.exp(-2 * sd) + steps * 2 * np.sinh(2 * sd)
+    density = np.exp(-0.5 * (np.log(ratios) / sd) ** 2) / ratios
+    return lengths * ratios, density * np.ones_like(lengths)
+
+
+def _regroup(
+    values: "xr.DataArray", old: str, new: str, labels: Array, bins: Array, plus: bool, minus: bool
+) -> "xr.DataArray":
+    """Add each class of the dimension ``old`` to its bin, a position along the dimension ``new``."""
+    import xarray as xr
+
+    if new in values.dims:
+        raise InputError(f"The array has both {old} and {new}; first take its .sum({new!r}).")
+    bins = np.clip(bins, 0 if minus else -1, len(labels) - 1 if plus else len(labels))
+    belongs = (bins[:, None] == np.arange(len(labels))).astype(float)
+    key = xr.DataArray(belongs, {new: labels}, (old, new))
+    result = xr.dot(values.drop_vars(new, errors="ignore"), key, dim=old)
+    result.attrs = dict(values.attrs)
+    if label := values.attrs.get("long_name"):
+        result.attrs["long_name"] = str(label).replace(f"at {old}", f"at {new}")
+    order = [new if name == old else name for name in values.dims]
+    return result.transpose(*order).rename(values.name)
