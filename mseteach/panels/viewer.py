@@ -1,5 +1,6 @@
 """guiView: look at one replicate at a time."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,6 +10,7 @@ import ipywidgets as widgets
 from mseteach import plots
 from mseteach.errors import InputError
 from mseteach.files.project import Project
+from mseteach.files.r_export import rdata_bytes
 from mseteach.files.text import FilePath
 from mseteach.loop.run import Run
 from mseteach.panels.form import Field, number_field
@@ -83,7 +85,10 @@ class ViewerPanel(ProjectPanel):
             self.plot,
             row(*looks),
         ]
-        self.lay_out([], beside(controls, [self._player, self.canvas], 310))
+        export = self.button(
+            "Download for R", self.download_for_r, "Save this simulation as an .Rdata file."
+        )
+        self.lay_out([export], beside(controls, [self._player, self.canvas], 310))
 
     def _stepper(self, field: Field) -> Any:
         def step(by: int) -> None:
@@ -131,6 +136,15 @@ class ViewerPanel(ProjectPanel):
                 annotate=self.annotate.value,
             )
         )
+
+    def download_for_r(self) -> None:
+        """Download every replicate of the chosen simulation, as mseR's list."""
+        if not self.entries:
+            raise InputError(self.no_runs)
+        entry = self.entries[self.simulation.number() - 1]
+        name = re.sub(r"[^\w-]", "_", entry.label) + ".Rdata"
+        self.canvas.download(name, rdata_bytes(self.project.open(entry)))
+        self.say(f'In R, load("{name}") gives a list called blob, with every replicate.')
 
     def _list_runs(self, number: int) -> None:
         rows = [
