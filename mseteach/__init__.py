@@ -37,30 +37,39 @@ from mseteach.files.workbook import write_workbook
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
 from mseteach.loop.simulate import simulate
+from mseteach.observe.proportions import ProportionError
 from mseteach.observe.survey import Survey
+from mseteach.observe.varying import Varying
 from mseteach.performance.objectives import Maximise, Objective
 from mseteach.performance.scorecard import compare, scorecard
 from mseteach.performance.statistics import replicate_statistics, statistics, summary
+from mseteach.rules.advice import Advice, ConstantEffort
 from mseteach.rules.harvest import ConstantCatch, DFORule, FixedRate, Ramp
 from mseteach.rules.implementation import Implementation
 from mseteach.rules.msy import ICESRule, MSYRule
+from mseteach.rules.survey_based import IndexRatioRule, TotalMortalityRule
 from mseteach.stocks.age_data import AgeData, RecruitmentData, SurveyData
 from mseteach.stocks.age_structured import AgeStructuredStock
+from mseteach.stocks.areas import Areas
 from mseteach.stocks.base import ReferencePoints, Zones
 from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_data import CatchData
 from mseteach.stocks.conditioned import ConditionedStock, RecruitmentCurve
 from mseteach.stocks.schaefer import SchaeferStock
+from mseteach.stocks.seasons import Seasons
 from mseteach.version import __version__
 
 __all__ = [
     "XSA",
+    "Advice",
     "AgeData",
     "AgeStructuredStock",
+    "Areas",
     "CatchAtAge",
     "CatchData",
     "ConditionedStock",
     "ConstantCatch",
+    "ConstantEffort",
     "DFORule",
     "DelayDifference",
     "Exercise",
@@ -68,6 +77,7 @@ __all__ = [
     "Game",
     "ICESRule",
     "Implementation",
+    "IndexRatioRule",
     "InputError",
     "KalmanFilter",
     "LifeHistory",
@@ -79,6 +89,7 @@ __all__ = [
     "PerfectKnowledge",
     "Procedure",
     "Project",
+    "ProportionError",
     "Ramp",
     "RecruitmentCurve",
     "RecruitmentData",
@@ -86,12 +97,15 @@ __all__ = [
     "Run",
     "SchaeferModel",
     "SchaeferStock",
+    "Seasons",
     "Setup",
     "SimpleSynthesis",
     "StageError",
     "SurplusProduction",
     "Survey",
     "SurveyData",
+    "TotalMortalityRule",
+    "Varying",
     "VirtualPopulation",
     "Walkthrough",
     "Zones",
@@ -165,6 +179,10 @@ _LAZY = {
     "read_recruitment": "mseteach.files.real_stocks",
     "read_stock": "mseteach.files.real_stocks",
     "read_surveys": "mseteach.files.real_stocks",
+    "write_rdata": "mseteach.files.r_export",
+    "age_to_length": "mseteach.observe.lengths",
+    "length_to_age": "mseteach.observe.lengths",
+    "mean_length": "mseteach.observe.lengths",
     "trial": "mseteach.loop.trial",
     "download_plaice": "mseteach.plaice",
     "plaice_like": "mseteach.plaice",

@@ -20,6 +20,16 @@ def lognormal(noise: Array, sd: Array | float) -> Array:
     return np.exp(sd * noise - 0.5 * sd * sd)
 
 
+def correlated(noise: Array, correlation: float) -> Array:
+    """Standard normal noise in which each row is correlated with the one before."""
+    if not correlation:
+        return noise
+    fresh, linked = np.sqrt(1 - correlation**2), noise.copy()
+    for row in range(1, len(noise)):
+        linked[row] = correlation * linked[row - 1] + fresh * noise[row]
+    return linked
+
+
 def sum_over_ages(values: Array, weights: Array) -> Array:
     """A weighted sum along the last axis.
 

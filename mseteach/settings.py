@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -45,6 +46,14 @@ class FieldSpec:
             return self.help[:1].lower() + self.help[1:].rstrip(".")
         limits = " and ".join(f"{_BOUND_WORDS[k]} {v:.10g}" for k, v in self.bounds.items())
         return f"{nouns[self.type]} {limits}".strip()
+
+
+def require_whole(name: str, value: Any, lowest: int, highest: int) -> None:
+    """Check an argument that belongs to no settings."""
+    if not (isinstance(value, Integral) and lowest <= int(value) <= highest):
+        raise InputError(
+            f"{name} is {shown(value)}; it must be a whole number from {lowest} to {highest}."
+        )
 
 
 class Settings(BaseModel):
@@ -122,8 +131,8 @@ class Settings(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some settings changed.
 
-        A setting of a part is reached by its own name, or by a dotted path where two parts
-        share the name.
+        A setting of a part is reached by its own name. Where parts share the name, the outermost
+        has it, and a dotted path reaches the others.
 
         >>> from mseteach import FixedRate, Procedure
         >>> Procedure(rule=FixedRate(0.1)).replace(rate=0.2).rule
@@ -160,6 +169,8 @@ def _resolve(name: str, paths: list[str]) -> str:
     matches = [name] if name in paths else [path for path in paths if path.endswith(f".{name}")]
     if not matches:
         raise unknown("setting", name, dict.fromkeys(path.split(".")[-1] for path in paths))
+    nearest = min(path.count(".") for path in matches)
+    matches = [path for path in matches if path.count(".") == nearest]
     if len(matches) > 1:
         raise InputError(f"The setting {name!r} could be any of: {', '.join(matches)}. Name one.")
     return matches[0]

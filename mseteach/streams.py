@@ -7,6 +7,7 @@ import numpy as np
 
 from mseteach.arrays import Array
 
+LARGEST_SEED = 2**32 - 1
 _BLOCK = 128
 
 
@@ -35,6 +36,10 @@ class Streams:
             for block in range(start, stop)
         ]
         return np.concatenate(blocks, axis=1)[:, skip : skip + self.count]
+
+    def normal_at_age(self, source: str, years: int, ages: int) -> Array:
+        """Standard normal draws, shaped (year, replicate, age)."""
+        return self.normal(source, years * ages).reshape(years, ages, -1).swapaxes(1, 2)
 
     def _generator(self, source: str, block: int) -> np.random.Generator:
         key = (crc32(source.encode()), block)

@@ -90,7 +90,7 @@ def test_replicates_that_cannot_reach_the_target_are_unfished_and_reported():
 
 
 def test_recruitment_deviations_have_the_stated_moments():
-    logs = np.log(recruitment_multipliers(Streams(1, 0, 40_000).normal("x", 3), 0.5, 0.6))
+    logs = np.log(recruitment_multipliers(Streams(1, 0, 40_000).normal("x", 3), 0.625, 0.6))
     variance = 0.25 / (1 - 0.36)
     assert logs.var(axis=1) == approx([variance] * 3, rel=0.03)
     assert np.exp(logs).mean(axis=1) == approx([1, 1, 1], abs=0.015)

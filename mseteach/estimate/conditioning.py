@@ -1,7 +1,7 @@
 """From an assessment of a real stock to an operating model, or to a short-term forecast."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from mseteach.streams import Streams
 if TYPE_CHECKING:
     import pandas as pd
 
-Recruits = Shape | RecruitmentFit | RecruitmentCurve
+Recruits = Shape | Literal["resample"] | RecruitmentFit | RecruitmentCurve
 
 
 def condition(
@@ -36,7 +36,8 @@ def condition(
         The real survey, whose catchability and error at age the simulated one takes. Of a list,
         the first.
     recruitment
-        A shape to fit to the median history, a fit, or a curve.
+        A shape to fit to the median history, a fit, or a curve. "resample" draws from the
+        history's own recruitments, whatever the spawning biomass.
     settings
         Those of `ConditionedStock`, such as ``projection_years``.
     """
@@ -51,7 +52,12 @@ def condition(
         stock_numbers=np.median(history.numbers, axis=0),
         fishing_mortality=np.median(history.fishing, axis=0),
     )
-    if isinstance(recruitment, str):
+    if recruitment == "resample":
+        recruits = median.need("stock_numbers")[:, 0]
+        recruitment = RecruitmentCurve(
+            shape="mean", a=recruits.mean(), resampled_recruits=tuple(recruits)
+        )
+    elif isinstance(recruitment, str):
         recruitment = fit_recruitment(median, recruitment)
     values: dict[str, Any] = {
         "data": median,
@@ -110,7 +116,8 @@ def forecast(
     stock = condition(
         data, None, recruitment, projection_years=len(targets) + 1, recent_years=recent_years
     )
-    population, past = stock.replace(sd=0).start(Streams(0, 0, 1)), len(data.years)
+    steady = stock.replace(sd=0, resampled_recruits=(), block_years=1)
+    population, past = steady.start(Streams(0, 0, 1)), len(data.years)
     for row, (kind, value) in enumerate(targets, start=past):
         (population.fish_at_rate if kind == "f" else population.fish)(row, np.array([float(value)]))
     names = {
@@ -120,5 +127,6 @@ def forecast(
         "catch": "catch",
         "landings": "landings",
     }
-    columns = {label: population.series[name][past:-1, 0] for name, label in names.items()}
+    series = population.record()
+    columns = {label: series[name][past:-1, 0] for name, label in names.items()}
     return pd.DataFrame(columns, index=pd.Index(stock.managed_years[:-1], name="year"))

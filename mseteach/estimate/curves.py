@@ -72,7 +72,7 @@ def fit_recruitment(
     )
     if strays := fixed.keys() - {"a", "b"}:
         raise unknown("parameter", strays.pop(), ("a", "b"))
-    RecruitmentCurve(shape=shape, **{"a": 1, **fixed})
+    RecruitmentCurve(shape=shape, a=1).replace(**fixed)
     ssb, recruits = np.array(pairs.ssb), np.array(pairs.recruits)
 
     def residuals(b: Array) -> tuple[Array, Array]:

@@ -32,8 +32,8 @@ class Evidence:
     @classmethod
     def in_loop(cls, data: Data) -> Self:
         ages = data.catch_at_age
-        if ages is not None:  # the operating model starts at age 1
-            ages = np.concatenate([np.zeros_like(ages[..., :1]), ages], axis=-1)
+        if ages is not None:
+            ages = np.pad(ages, ((0, 0), (0, 0), (data.ages.start, 0)))
         catch, index = np.ascontiguousarray(data.catch), np.ascontiguousarray(data.index)
         return cls(catch, index, ages, data.life_history, spawning_index=True)
 

@@ -33,6 +33,7 @@ _ADDITIONS = {
     "unit", "catchability_drift", "regime_shift", "regime_shift_year", "history", "msy_method",
     "lag", "interval", "max_change", "overshoot", "catch_sd", "wait", "reporting_sd", "fish_aged",
 }  # fmt: skip
+_KEYLESS = ("procedure", "survey", "zones", "extra")
 _PARTS = (
     AgeStructuredStock, Zones, Survey, KalmanFilter, MovingAverage, DFORule, Implementation,
     Procedure, Setup, ReferencePoints,
@@ -207,4 +208,10 @@ def _require_mser_parts(setup: Setup) -> None:
             raise InputError(
                 f"A .par file cannot hold this {name} ({type(part).__name__}); it must be "
                 f"{' or '.join(kind.__name__ for kind in allowed)}. A project can store any run."
+            )
+    for path, spec, value in setup.walk():
+        if not (spec.par or spec.name in (*parts, *_KEYLESS) or value == spec.default):
+            raise InputError(
+                f"A .par file has no key for {path}, which is {shown(value)}. A project can store "
+                "any run."
             )

@@ -9,6 +9,8 @@ from mseteach.settings import Settings
 
 def code_for(value: Any, indent: str = "") -> str:
     """An expression for a setting's value, leaving out what is at its default."""
+    if isinstance(value, tuple) and any(isinstance(item, Settings) for item in value):
+        return f"[{', '.join(code_for(item, indent) for item in value)}]"
     if not isinstance(value, Settings):
         return repr(value)
     return call_code(f"mse.{type(value).__name__}", changed_fields(value), indent)

@@ -8,11 +8,11 @@ from mseteach.arrays import Array, read_only
 from mseteach.estimate.truth import PerfectKnowledge
 from mseteach.loop.assessment_log import AssessmentLog
 from mseteach.loop.procedure import Procedure
+from mseteach.loop.regulations import Regulations
 from mseteach.loop.stages import STAGES, Stage
 from mseteach.observe.assessment import Assessment
 from mseteach.observe.data import Data
-from mseteach.observe.survey import Observer
-from mseteach.rules.harvest import cap_change
+from mseteach.observe.observer import Observer
 from mseteach.rules.implementation import Fishery
 from mseteach.stocks.base import Stock
 from mseteach.streams import Streams
@@ -23,38 +23,43 @@ class ClosedLoop:
 
     year: int
     estimate: Array
-    tac: Array
 
     def step(self) -> None:
         """One year of management, for all replicates at once."""
-        year, procedure = self.year, self.procedure
-
+        year, row, regulations = self.year, self._row, self._regulations
         if self.is_decision_year:
             data = self.observe()
             self.estimate = self._estimator(year, data)
-            self._log.note(self._row, self._memory.get("assessment"))
-            advice = self._rule(year, self.estimate.copy(), data)
+            self._log.note(row, self._memory.get("assessment"))
+            advice = self._rule.advice(year, self.estimate.copy(), data)
+            orders, failed = regulations.read(advice, self._rule, year)
+            self._flag("rule", failed)
             if self._needs_estimate:
-                advice = self._fall_back("estimator", self.estimate, advice, self.tac)
-            advice = self._fall_back("rule", advice, advice, self.tac)
-            self.tac = cap_change(advice, self.tac, procedure.max_change)
+                failed |= self._flag("estimator", np.isnan(self.estimate))
+            regulations.adopt(row, orders, failed)  # where a stage failed, the last advice stays
 
-        attempted = self._implementation(year, self.tac.copy(), self._fishery())
-        attempted = self._fall_back("implementation", attempted, attempted, self.tac)
-        self._population.fish(self._row, attempted)
+        allowed = regulations.allowed_catch(row)
+        attempted = self._implementation(year, allowed.copy(), self._fishery())
+        failed = self._flag("implementation", np.isnan(attempted))
+        self._population.fish(row, np.where(failed, allowed, attempted))
 
-        self._decisions["estimate"][self._row] = self.estimate
-        self._decisions["tac"][self._row] = self.tac
+        self._decisions["estimate"][row] = self.estimate
+        self._decisions["tac"][row] = self.tac
         self.year += 1
 
     def __init__(self, stock: Stock, procedure: Procedure, streams: Streams) -> None:
         procedure.require_data(stock)
         self.procedure = procedure
         self._years, self._managed_years = stock.years, stock.managed_years
+        self._ages = stock.age_range
         self._replicates = range(streams.first + 1, streams.first + streams.count + 1)
         self._population = stock.start(streams)
         self._observer = Observer(
-            procedure.survey, stock, self._population, streams, procedure.uses_survey_at_age
+            list(procedure.surveys.values()),
+            stock,
+            self._population,
+            streams,
+            procedure.uses_survey_at_age,
         )
         self._decision_years = procedure.decision_years(stock)
         self._reference, self._life_history = (
@@ -73,7 +78,12 @@ class ClosedLoop:
         self._log = AssessmentLog(shape, decisions=len(self._decision_years))
         self.year = self._managed_years[0]
         self.estimate = np.full(streams.count, np.nan)
-        self.tac = self.last_catch.copy()
+        self._regulations = Regulations(stock, procedure, self._population, self._row)
+
+    @property
+    def tac(self) -> Array:
+        """The TAC in force."""
+        return self._regulations.tac
 
     @property
     def finished(self) -> bool:
@@ -101,14 +111,16 @@ class ClosedLoop:
         self._observer.look(surveyed, fished)
         if isinstance(self.procedure.estimator, PerfectKnowledge) and not self.finished:
             self._memory["assessment"] = Assessment.perfect(self._population, self._row)
-        ages = self._observer.catch_at_age
+        ages, indices = self._observer.catch_at_age, self._observer.indices(surveyed)
         return Data(
             year=self.year,
             years=self._years[:surveyed],
-            index=read_only(self._observer.index[:surveyed].T),
+            index=indices[self.procedure.survey.name],
+            indices=indices,
+            ages=self._ages,
             catch=read_only(self._observer.catch[:fished].T),
             catch_at_age=None if ages is None else read_only(ages[:fished].swapaxes(0, 1)),
-            at_age=self._observer.by_age.look(fished) if self._observer.by_age else None,
+            at_age=self._observer.by_age.seen(fished) if self._observer.by_age else None,
             last_tac=read_only(self.tac),
             reference=self._reference,
             life_history=self._life_history,
@@ -124,19 +136,16 @@ class ClosedLoop:
             noise=self._noise[self.year - self._managed_years[0]],
         )
 
-    def _fall_back(self, stage: str, given: Array, values: Array, instead: Array) -> Array:
-        """``values``, but ``instead`` wherever the stage gave no number. Those are recorded."""
-        failed = np.isnan(given)
-        if not failed.any():
-            return values
+    def _flag(self, stage: str, failed: Array) -> Array:
+        """Record the replicates in which a stage gave no number."""
         self._fallback[self._row, failed] = STAGES.index(stage) + 1
-        return np.where(failed, instead, values)
+        return failed
 
     def record(self) -> dict[str, Array]:
         """Truth, observations and decisions of a finished loop, with replicates as the first axis."""
         series = {
-            **self._population.series,
-            **self._observer.record(len(self._years)),
+            **self._population.record(),
+            **self._observer.record(),
             **self._decisions,
             **self._log.series,
             "fallback": self._fallback,

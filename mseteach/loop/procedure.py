@@ -6,17 +6,15 @@ from typing import Any
 import numpy as np
 
 from mseteach import limits
-from mseteach.errors import InputError
-from mseteach.estimate.evidence import Evidence
-from mseteach.estimate.model import Model
 from mseteach.estimate.smoothers import MovingAverage
-from mseteach.estimate.xsa import XSA
+from mseteach.loop.requirements import require_data
 from mseteach.loop.stages import arguments_taken
 from mseteach.observe.survey import Survey
 from mseteach.rules.implementation import Implementation
 from mseteach.settings import Settings, setting
 from mseteach.stocks.base import ReferencePoints, Stock
 from mseteach.stocks.biology import LifeHistory
+from mseteach.streams import LARGEST_SEED
 
 
 class Procedure(Settings):
@@ -25,7 +23,7 @@ class Procedure(Settings):
     Plain functions serve too. Each returns one number for each replicate:
 
     - ``estimator(data)`` gives the biomass;
-    - ``rule(estimate)`` or ``rule(estimate, data)`` gives the TAC;
+    - ``rule(estimate)`` or ``rule(estimate, data)`` gives the TAC, or else an `Advice`;
     - ``implementation(tac)`` or ``implementation(tac, fishery)`` gives the catch attempted.
 
     >>> Procedure(rule=lambda estimate: 0.1 * estimate, name="tenth").interval
@@ -40,6 +38,8 @@ class Procedure(Settings):
         MovingAverage(), "Estimator", "An estimator such as mse.KalmanFilter(0.4), or a function "
         "of (data).")
     survey: Survey = setting(Survey(), "Survey", "A survey such as mse.Survey(every=2).")
+    more_surveys: tuple[Survey, ...] = setting(
+        (), "More surveys", "A list of surveys beside the main one, each with its own name.")
     implementation: Callable[..., Any] = setting(
         Implementation(), "Implementation", "An object such as mse.Implementation(overshoot=0.2), "
         "or a function of (tac) or (tac, fishery).")
@@ -55,6 +55,10 @@ class Procedure(Settings):
     max_change: float | None = setting(
         None, "Cap on TAC change", "Largest change from one TAC to the next: 0.2 is 20%. "
         "If empty, no cap.", par="mp$hcr$maxChange", ge=0, le=100)
+    closed_areas: tuple[int, ...] = setting(
+        (), "Closed areas", "A list of the areas, counted from 1, that are closed under management.")
+    minimum_size: float | None = setting(
+        None, "Minimum size", "Under management, shorter fish are left in the sea.", unit="cm", ge=0)
     reference: ReferencePoints | None = setting(
         None, "Reference points", "The reference points that the rule is told, such as those of "
         "another stock, or None for this stock's own.")
@@ -72,6 +76,23 @@ class Procedure(Settings):
                 yield name, self.spec(name).allowed
         if getattr(self.rule, "needs_assessment", False) and not self.assesses:
             yield "estimator", "an assessment model, such as mse.SurplusProduction(), for this rule"
+        if self.survey.at_age:
+            yield "survey", "one with a single index a year; put a survey at age in more_surveys"
+        if not len(self.more_surveys) < len(self.surveys) <= limits.SURVEYS:
+            names = f"named other than {self.survey.name!r} and each other"
+            yield "more_surveys", f"fewer than {limits.SURVEYS} surveys, {names}"
+        for survey in self.more_surveys:
+            if (
+                survey.reporting_sd
+                or survey.fish_aged
+                or (survey.ageing_error and not survey.at_age)
+            ):
+                yield "more_surveys", "surveys that leave sampling the catch to the main survey"
+
+    @property
+    def surveys(self) -> dict[str, Survey]:
+        """All surveys by name, the main one first."""
+        return {survey.name: survey for survey in (self.survey, *self.more_surveys)}
 
     @property
     def assesses(self) -> bool:
@@ -90,7 +111,7 @@ class Procedure(Settings):
     def told_life_history(self, stock: Stock) -> LifeHistory:
         """The life history that this procedure works with, with the CVs of its own survey."""
         life, survey = self.life_history or stock.known_life_history(), self.survey
-        sds = {"index_cv": stock.index_sd(survey.stations), "catch_cv": survey.reporting_sd}
+        sds = {"index_cv": survey.log_sd(stock), "catch_cv": survey.reporting_sd}
         given = self.life_history or LifeHistory()
         return life.model_copy(
             update={
@@ -106,49 +127,7 @@ class Procedure(Settings):
 
     def require_data(self, stock: Stock) -> None:
         """Say what is missing if the stock cannot give this procedure its data."""
-        history = len(stock.years) - len(stock.managed_years)
-        if self.lag > history:
-            raise InputError(
-                f"Data lag (lag) is {self.lag}; it must be at most {history}, the number of years "
-                "before management starts."
-            )
-        stations = self.survey.stations_by_year(stock)[: len(stock.years) - self.lag]
-        if np.isnan(stations).all() and getattr(self.rule, "uses_estimate", True):
-            raise InputError(
-                f"Procedure {self.name!r} would never see a survey: the first is in year "
-                f"{self.survey.old_start or self.survey.start}, and this stock runs from "
-                f"{stock.years[0]} to {stock.years[-1]}. Change the survey's old_start or start."
-            )
-        ages = getattr(stock, "ages", 0)
-        if self.survey.fish_aged and not ages:
-            raise InputError(
-                f"Procedure {self.name!r} samples the catch for ages, but this stock has none."
-            )
-        if not self.decision_years(stock):
-            raise InputError(
-                f"wait is {self.wait}; it must be below the {len(stock.managed_years)} managed years."
-            )
-        surveyed_ages = [age for age, *_ in getattr(stock, "log_catchability", ())]
-        if self.uses_survey_at_age and not surveyed_ages:
-            raise InputError(
-                f"Procedure {self.name!r} needs a survey at age, which this stock lacks. Make the stock "
-                "with mse.condition(history, survey)."
-            )
-        if isinstance(self.estimator, XSA):
-            seen = np.isin(np.arange(ages) + stock.first_age, surveyed_ages)
-            self.estimator.require("at age", stations[:, None] * seen, stock.first_age)
-        if isinstance(self.estimator, Model):
-            shape = (1, len(stations))
-            counts = np.ones((*shape, ages + 1)) if self.survey.fish_aged else None
-            self.estimator.require(
-                Evidence(
-                    np.ones(shape),
-                    stations[None],
-                    counts,
-                    self.told_life_history(stock),
-                    spawning_index=True,
-                )
-            )
+        require_data(self, stock)
 
 
 class Setup(Settings):
@@ -164,7 +143,7 @@ class Setup(Settings):
         par="pars$nReps", ge=1, le=limits.REPLICATES)
     seed: int = setting(
         1234, "Random number seed", "The same seed gives the same good and bad years.",
-        par="pars$rseed", ge=0, le=2**32 - 1)
+        par="pars$rseed", ge=0, le=LARGEST_SEED)
     extra: tuple[tuple[str, str], ...] = setting(
         (), "Unknown keys", "Pairs of key and text, kept from a .par file but not used.")
     # fmt: on

@@ -39,6 +39,8 @@ _QUANTITIES = {
     "total_numbers": ("Total numbers", "{fish}"),
     "recruitment": ("Recruits", "{fish}"),
     "numbers": ("Numbers at age", "{fish}"),
+    "area_biomass": ("Total biomass by area", "{unit}"),
+    "effort": ("Effort", "× the last year before management"),
     "reported_catch": ("Reported catch", "{unit}"),
     "catch_at_age": ("Sampled catch at age", "fish"),
     "converged": ("Assessment converged", "1 yes, 0 no"),
@@ -62,7 +64,7 @@ class Run:
 
     Each name in ``run.quantities`` is an attribute that gives a labelled array, such as
     ``run.biomass``, ``run.depletion``, ``run.catch`` and ``run.tac``. Replicates count from 1.
-    Series at age are kept for the first 1000 replicates, or fewer in a very large model.
+    Series by age or area are kept for the first 1000 replicates, or fewer in a very large model.
     """
 
     def __init__(self, setup: Setup, arrays: Mapping[str, Array]) -> None:
@@ -166,22 +168,26 @@ class Run:
             "fish": stock.fish_unit,
         }
         label, unit = _QUANTITIES.get(quantity, (quantity, ""))
+        for survey in self.procedure.surveys.values():
+            if quantity == ("index" if survey is self.procedure.survey else f"index_{survey.name}"):
+                label = label if quantity == "index" else f"Survey {survey.name}"
+                plain = (survey.catchability, survey.power) == (1, 1)
+                unit = _QUANTITIES[survey.quantity][1] if plain else "relative"
         return label.format(**words), unit.format(**words)
 
     def __getitem__(self, quantity: str) -> "xr.DataArray":
         import xarray as xr
 
         values = self.values(quantity)
-        dimensions = ("replicate", "year", "age")[: values.ndim]
-        starts = (1, self.stock.years[0], self.stock.first_age)
-        coordinates = {
-            name: np.arange(start, start + size)
-            for name, start, size in zip(dimensions, starts, values.shape, strict=False)
-        }
+        axes = {"replicate": range(1, len(values) + 1), "year": self.stock.years}
         if quantity == "assessed_biomass":
-            dimensions = ("replicate", "year", "assessed_in")
-            del coordinates["age"]
-            coordinates["assessed_in"] = np.array(self.procedure.decision_years(self.stock))
+            axes["assessed_in"] = self.procedure.decision_years(self.stock)
+        elif quantity == "area_biomass":
+            axes["area"] = range(1, self.stock.area_count + 1)
+        else:
+            axes["age"] = self.stock.age_range
+        dimensions = list(axes)[: values.ndim]
+        coordinates = {name: np.array(axes[name]) for name in dimensions}
         label, unit = self.describe(quantity)
         attributes = {"long_name": label, "units": unit}
         return xr.DataArray(values, coordinates, dimensions, quantity, attributes)

@@ -8,11 +8,12 @@ import numpy as np
 
 from mseteach import limits
 from mseteach.arrays import Array
-from mseteach.errors import InputError, MseWarning, shown
+from mseteach.errors import MseWarning
 from mseteach.loop.closed_loop import ClosedLoop
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
 from mseteach.progress import Progress, Report, reporter
+from mseteach.settings import require_whole
 from mseteach.stocks.base import Stock
 from mseteach.streams import Streams
 
@@ -58,14 +59,11 @@ def simulate(
 
 def run_setup(setup: Setup, *, workers: int = 1, progress: Progress = False) -> Run:
     """As `simulate`, leaving it to the caller to show the run's notes."""
-    if not (isinstance(workers, int) and 1 <= workers <= limits.WORKERS):
-        raise InputError(
-            f"workers is {shown(workers)}; it must be a whole number from 1 to {limits.WORKERS}."
-        )
+    require_whole("workers", workers, 1, limits.WORKERS)
     setup.procedure.require_data(setup.stock)
     stock, total = setup.stock, setup.replicates
     assessments = len(setup.procedure.decision_years(stock)) * setup.procedure.assesses
-    depth = max(getattr(stock, "ages", 1), assessments)
+    depth = max(len(stock.age_range), stock.area_count, assessments)
     largest = min(_CHUNK, max(1, _CHUNK_VALUES // (len(stock.years) * depth)))
     size = min(largest, ceil(total / workers))
     chunks = [

@@ -8,6 +8,7 @@ import numpy as np
 
 from mseteach.arrays import Array
 from mseteach.errors import StageError, shown
+from mseteach.rules.advice import Advice
 
 STAGES = ("estimator", "rule", "implementation")
 """A run's ``fallback`` series is 0, or the position from 1 of the stage that gave no number."""
@@ -38,20 +39,31 @@ class Stage:
     """A stage that gives one float for each replicate, with NaN where it has no usable number."""
 
     def __init__(self, role: str, function: Callable[..., Any], replicates: int) -> None:
-        self._title = f"The {role} {name_of(function)!r}"
+        self.title = f"The {role} {name_of(function)!r}"
         self._function = function
         self._taken = arguments_taken(function)
         self._replicates = replicates
 
     def __call__(self, year: int, *arguments: Any) -> Array:
+        return self.numbers(self._result(year, arguments), year)
+
+    def advice(self, year: int, *arguments: Any) -> Advice:
+        """Call a rule. A plain result is a TAC."""
+        result = self._result(year, arguments)
+        return result if isinstance(result, Advice) else Advice(... if result is None else result)
+
+    def _result(self, year: int, arguments: tuple[Any, ...]) -> Any:
         try:
-            result = self._function(*arguments[: self._taken])
+            return self._function(*arguments[: self._taken])
         except Exception as error:
             scalar_code = any(words in str(error) for words in ("truth value", "Python scalars"))
             raise StageError(
-                f"{self._title} failed in year {year} with {type(error).__name__}: {error}."
+                f"{self.title} failed in year {year} with {type(error).__name__}: {error}."
                 + (_ARRAY_HINT if scalar_code else "")
             ) from error
+
+    def numbers(self, result: Any, year: int) -> Array:
+        """A result as one float for each replicate."""
         values = self._as_numbers(result, year)
         if values.min() >= 0 and values.max() < np.inf:
             return values
@@ -59,18 +71,18 @@ class Stage:
 
     def _as_numbers(self, result: Any, year: int) -> Array:
         if result is None or result is Ellipsis:
-            raise StageError(f"{self._title} gave nothing in year {year}. Is `return` missing?")
+            raise StageError(f"{self.title} gave nothing in year {year}. Is `return` missing?")
         try:
             values = np.array(result, dtype=float)
         except (TypeError, ValueError):
             raise StageError(
-                f"{self._title} gave {shown(result)} in year {year}; it must give numbers."
+                f"{self.title} gave {shown(result)} in year {year}; it must give numbers."
             ) from None
         if values.ndim == 0:
             return np.full(self._replicates, values)
         if values.shape != (self._replicates,):
             raise StageError(
-                f"{self._title} gave an array of shape {values.shape} in year {year}; it must give "
+                f"{self.title} gave an array of shape {values.shape} in year {year}; it must give "
                 f"one number, or one for each replicate: shape ({self._replicates},)."
             )
         return values

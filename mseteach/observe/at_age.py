@@ -1,6 +1,7 @@
 """Catch numbers and a survey at age, as an ICES assessment gets them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +16,10 @@ class AtAge:
     """The finished years up to the data lag."""
 
     catch_numbers: Array
-    """Shaped (replicate, year, age), without error."""
+    """Shaped (replicate, year, age), with no error but that of ageing."""
     index: Array
     """The same shape, on 1 January; NaN at the ages and in the years with no survey."""
-    biology: dict[str, Array]
+    biology: dict[str, Any]
     """Weights, maturity and mortality by (year, age)."""
     first_age: int
     fbar_columns: slice
@@ -34,13 +35,14 @@ class AgeObserver:
         self._population, self._biology, self._data = population, stock.biology(), stock.data
         self._catchability = stock.catchability_at_age(streams) * bias[:, None, None]
         self._catch, self._index = (np.full(self._catchability.shape, np.nan) for _ in range(2))
-        self._seen = 0
 
-    def look(self, years: int) -> AtAge:
-        rows, data = slice(self._seen, years), self._data
-        self._catch[rows] = self._population.caught_at_age(rows)
+    def take(self, rows: slice, caught: Array) -> None:
+        """Take in some finished years, with their catch in numbers as it was aged."""
+        self._catch[rows] = caught
         self._index[rows] = self._population.series["numbers"][rows] * self._catchability[rows]
-        self._seen = years
+
+    def seen(self, years: int) -> AtAge:
+        data = self._data
         return AtAge(
             catch_numbers=read_only(self._catch[:years].swapaxes(0, 1)),
             index=read_only(self._index[:years].swapaxes(0, 1)),

@@ -20,15 +20,19 @@ class Data:
     years: range
     """The year of each column of ``index``: from the first year to ``year`` minus the data lag."""
     index: Array
-    """The survey index, NaN in years with no survey."""
+    """The main survey's index, NaN in years with no survey."""
+    indices: dict[str, Array]
+    """Every survey's index by its name. One at age is shaped (replicate, year, age)."""
+    ages: range
+    """The age of each entry along an age axis. Empty for a stock without ages."""
     catch: Array
     """The catches of the same years. With a lag of 0 it is one column shorter than ``index``."""
     catch_at_age: Array | None
-    """Fish counted by (replicate, year, age from 1) in those catches, if the survey ages any."""
+    """Fish counted by (replicate, year, age) in those catches, if the survey ages any."""
     at_age: AtAge | None
     """The whole catch and a survey by age, if the estimator asks for them as XSA does."""
     last_tac: Array
-    """The TAC in force. Before the first TAC, the last catch."""
+    """The TAC in force. Before the first TAC, the last catch; under effort alone, NaN."""
     reference: ReferencePoints
     """The reference points that the procedure was told in advance."""
     life_history: LifeHistory

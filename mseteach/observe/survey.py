@@ -1,25 +1,28 @@
-"""The survey that gives an index of biomass."""
+"""The design of a survey: when it is made, what it counts, and how it errs."""
 
+import re
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 
 from mseteach import limits
-from mseteach.arrays import Array, lognormal
-from mseteach.observe.ageing import sample_ages
-from mseteach.observe.at_age import AgeObserver
+from mseteach.arrays import Array
+from mseteach.errors import InputError
+from mseteach.observe.proportions import ProportionError
+from mseteach.observe.varying import Varying
 from mseteach.settings import Settings, setting
-from mseteach.stocks.base import Population, Stock
-from mseteach.stocks.conditioned import ConditionedStock
-from mseteach.streams import Streams
+from mseteach.stocks.base import Stock
+
+_LARGEST = {"catchability": 1e12, "bias": 1e3, "power": 5, "cv": 10}
 
 
 class Survey(Settings):
-    """When the stock is surveyed, and with how many stations: I = q B exp(σ ε - σ² / 2).
+    """An index: truth ** power × catchability × bias, with an error whose mean is 1.
 
-    σ is the stock's error for one station over the square root of the stations. An old design
-    runs until the year before the new one starts. Where the stock has real survey values, they
-    stand in for the years before management.
+    Unless ``cv`` is given, the error's log SD is the stock's error for one station over the square
+    root of the stations. An old design runs until the year before the new one starts. Where the
+    stock has real survey values, they stand in for the main survey's years before management.
     """
 
     # fmt: off
@@ -47,11 +50,56 @@ class Survey(Settings):
     fish_aged: int = setting(
         0, "Fish aged each year", "Size of the yearly sample of the catch, for models with ages.",
         unit="fish", par="mp$data$nAged", ge=0, le=10**6)
+    quantity: Literal["biomass", "total_biomass", "recruitment", "numbers"] = setting(
+        "biomass", "Survey counts", "The stock's biomass (of spawners, if it has ages), all of its "
+        "biomass, its recruits, or its numbers at age.")
+    ages: tuple[int, int] | None = setting(
+        None, "Ages surveyed", "A pair (first, last) for a survey at age, or None for all.")
+    season: int | None = setting(
+        None, "Survey season", "The survey is made at its start. If empty, spawners are counted as "
+        "they spawn, recruits as they arrive, and all else on 1 January.", ge=1, le=limits.SEASONS)
+    catchability: float | Varying = setting(1.0, "Survey catchability", "A number, or a Varying.")
+    bias: float | Varying = setting(1.0, "Survey bias", "A number, or a Varying.")
+    power: float | Varying = setting(
+        1.0, "Survey power", "A number, or a Varying. Below 1, the index is hyperstable.")
+    error: Literal["lognormal", "normal", "gamma"] = setting(
+        "lognormal", "Survey error", "The distribution of the error.")
+    cv: float | Varying | None = setting(
+        None, "Survey CV", "A number, a Varying, or None for the error that the stations give.")
+    additive_sd: float | None = setting(
+        None, "Additive error", "For normal errors: a fixed SD in the index's unit, in place of a CV.",
+        ge=0)
+    autocorrelation: float = setting(
+        0.0, "Survey autocorrelation", "Lag-1 correlation of the errors between years.", gt=-1, lt=1)
+    ageing_error: ProportionError | None = setting(
+        None, "Ageing error", "A ProportionError, or None. It blurs a survey at age; in the main "
+        "survey, it blurs the catch at age.")
+    name: str = setting("main", "Survey name", "Its key in data.indices.")
     # fmt: on
 
     def _conflicts(self) -> Iterator[tuple[str, str]]:
         if self.start and self.old_start and self.start < self.old_start:
             yield "start", f"no earlier than the start of the old survey ({self.old_start})"
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,29}", self.name):
+            yield "name", "up to 30 plain letters, digits and underscores, starting with a letter"
+        if self.ages and not self.at_age:
+            yield "ages", "left out unless the quantity is 'numbers'"
+        if self.additive_sd is not None and (self.error != "normal" or self.cv is not None):
+            yield "additive_sd", "left out unless the error is 'normal' and there is no cv"
+        for name, largest in _LARGEST.items():
+            value = getattr(self, name)
+            if isinstance(value, Varying) and value.age and not self.at_age:
+                yield name, "the same at all ages unless the quantity is 'numbers'"
+            highest = value.highest if isinstance(value, Varying) else value or 0
+            if name == "cv" and not 0 <= highest <= largest:
+                yield name, f"at least 0 and at most {largest:g}"
+            elif name != "cv" and not 0 < highest <= largest:
+                yield name, f"above 0 and at most {largest:g}"
+
+    @property
+    def at_age(self) -> bool:
+        """Whether the index has a value for each age."""
+        return self.quantity == "numbers"
 
     def stations_by_year(self, stock: Stock) -> Array:
         """The stations sampled in each year of the simulation, NaN where there is no survey."""
@@ -65,67 +113,42 @@ class Survey(Settings):
             stations[: len(recorded)] = np.where(np.isnan(recorded), np.nan, self.old_stations)
         return stations
 
+    def log_sd(self, stock: Stock) -> float:
+        """The error that the new design is believed to have, in the first managed year."""
+        cv = self.cv
+        if isinstance(cv, Varying):
+            cv = float(cv.table(stock.managed_years[:1], range(1), self.season or 1)[0, 0])
+        return stock.index_sd(self.stations) if cv is None else float(np.sqrt(np.log1p(cv**2)))
 
-class Observer:
-    """Carries out a survey on a population. Its arrays hold only what has been seen so far."""
-
-    def __init__(
-        self, survey: Survey, stock: Stock, population: Population, streams: Streams, at_age: bool
-    ) -> None:
-        self._truth = population.series
-        self._recorded = stock.recorded_index()
-        self._seen = 0
-        years_managed = np.maximum(np.array(stock.years) - stock.managed_years[0], 0)[:, None]
-        self._catchability = stock.catchability * (1 + stock.catchability_drift) ** years_managed
-        stations = survey.stations_by_year(stock)[:, None]
-        self._sd = population.constants["station_error"] / np.sqrt(stations)
-        noise = streams.normal("survey", len(stations))
-        self._multipliers = self._catchability * lognormal(noise, self._sd)
-        self.index = np.full(noise.shape, np.nan)
-        self.catch = np.full(noise.shape, np.nan)
-        self._population, self._fished, self._fish_aged = population, 0, survey.fish_aged
-        self._reporting: Array | None = None
-        if survey.reporting_sd:
-            self._reporting = lognormal(
-                streams.normal("reporting", len(noise)), survey.reporting_sd
+    def require(self, stock: Stock, lag: int) -> None:
+        """Say what is missing if this survey cannot be made on the stock."""
+        title, ages = f"Survey {self.name!r}", stock.age_range
+        if not ages and (self.fish_aged or self.ageing_error):
+            raise InputError(f"{title} samples the catch for ages, but this stock has none.")
+        if not ages and self.quantity != "biomass":
+            raise InputError(
+                f"{title} has the quantity {self.quantity!r}; for a stock without ages it must be "
+                "'biomass'."
             )
-            self._reporting[: 0 if self._recorded is None else len(self._recorded)] = 1
-        self.by_age: AgeObserver | None = None
-        if at_age and isinstance(stock, ConditionedStock):
-            self.by_age = AgeObserver(
-                stock, population, streams, (self._catchability + 0 * stations)[:, 0]
+        season = self.season or 1
+        if season > stock.season_count:
+            raise InputError(
+                f"{title} is in season {season}; it must be at most {stock.season_count}, the stock's "
+                "number of seasons."
             )
-        self.catch_at_age: Array | None = None
-        if survey.fish_aged:
-            years, _, ages = population.series["numbers"].shape
-            self._age_noise = (
-                streams.normal("ageing", years * ages).reshape(years, ages, -1).swapaxes(1, 2)
+        if season > 1 and lag == 0:
+            raise InputError(
+                f"{title} is in season {season}, after the TAC is set; lag must be 1 or more."
             )
-            self.catch_at_age = np.full(self._age_noise.shape, np.nan)
-
-    def look(self, surveyed: int, fished: int) -> None:
-        """Take in the first ``surveyed`` years of the index and ``fished`` years of catch."""
-        rows = slice(self._seen, surveyed)
-        self.index[rows] = self._truth["biomass"][rows] * self._multipliers[rows]
-        if self._recorded is not None and self._seen < len(self._recorded):
-            real = self._recorded[:surveyed, None]
-            self.index[: len(real)] = real
-        rows = slice(self._fished, fished)
-        self.catch[rows] = self._truth["catch"][rows]
-        if self._reporting is not None:
-            self.catch[rows] *= self._reporting[rows]
-        if self.catch_at_age is not None:
-            caught = self._population.caught_at_age(rows)
-            self.catch_at_age[rows] = sample_ages(caught, self._fish_aged, self._age_noise[rows])
-        self._seen, self._fished = surveyed, fished
-
-    def record(self, surveyed: int) -> dict[str, Array]:
-        """The series to keep with a run."""
-        self.look(surveyed, surveyed)
-        expected = self._catchability * self._truth["biomass"]
-        series = {"index": self.index, "survey_cv": self._sd, "survey_biomass": expected}
-        if self._reporting is not None:
-            series["reported_catch"] = self.catch
-        if self.catch_at_age is not None:
-            series["catch_at_age"] = self.catch_at_age
-        return series
+        if self.quantity == "recruitment" and self.season and season < stock.recruitment_season:
+            raise InputError(
+                f"{title} is in season {season}; to see recruits it must be in season "
+                f"{stock.recruitment_season} or later."
+            )
+        if self.ages and not ages[0] <= self.ages[0] <= self.ages[1] <= ages[-1]:
+            raise InputError(
+                f"{title} has the ages {self.ages}; they must be a first and a last within "
+                f"{ages[0]} to {ages[-1]}."
+            )
+        if self.ageing_error:
+            self.ageing_error.require(len(stock.years), len(ages))

@@ -191,7 +191,7 @@ class AgeData(_ByYearAndAge):
         first, last = self.fbar_ages or (self.ages[0], self.ages[-1])
         return slice(first - self.first_age, last - self.first_age + 1)
 
-    def biology(self) -> dict[str, Array]:
+    def biology(self) -> dict[str, Any]:
         """The fields of `Schedules` other than selectivity, by year and age."""
         stock_weight = self.need("stock_weight")
         weight, landed = self.need("catch_weight", stock_weight), np.ones(self.shape)

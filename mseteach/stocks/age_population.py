@@ -1,95 +1,202 @@
 """Numbers at age, year by year."""
 
+from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from mseteach.arrays import Array, sum_over_ages
+from mseteach.stocks.areas import Areas, PartlyClosed, Whereabouts
 from mseteach.stocks.base import Population
 from mseteach.stocks.catch_equation import Mortality, next_numbers, take_catch
 from mseteach.stocks.life_history import Schedules
-from mseteach.stocks.recruitment import BevertonHolt
+from mseteach.stocks.recruitment import Recruitment
 
 
 @dataclass(frozen=True, eq=False)
 class AgeDynamics:
     """The biology that takes numbers at age from one year to the next."""
 
-    schedules: Schedules
-    recruitment: BevertonHolt
-    first_numbers: Array
-
-    def biomass(self, numbers: Array) -> Array:
-        """Spawning biomass."""
-        return sum_over_ages(numbers, self.schedules.spawning_weight)
-
-    def advance(self, numbers: Array, mortality: Mortality, multiplier: Array) -> Array:
-        """Next year's numbers. Recruits come from this year's spawners, times ``multiplier``."""
-        recruits = self.recruitment.recruits(self.biomass(numbers)) * multiplier
-        return next_numbers(numbers, mortality.survival, recruits)
+    schedules: Sequence[Schedules]
+    """One for each year."""
+    recruitment: Recruitment
+    fishing: type[Mortality]
+    first_age: int = 1
 
 
 class AgePopulation(Population):
-    """Replicates of an age-structured stock. ``multipliers`` scale each year's recruitment."""
+    """Replicates of a stock with ages. ``multipliers`` scale each year's recruitment.
 
-    def __init__(self, dynamics: AgeDynamics, multipliers: Array) -> None:
-        self._dynamics = dynamics
-        self._multipliers = multipliers
-        schedules = dynamics.schedules
-        ages = np.arange(len(schedules.weight))
-        self._totals = {
-            "biomass": schedules.spawning_weight,
-            "spawning_numbers": schedules.maturity,
-            "total_biomass": schedules.weight,
-            "total_numbers": np.ones(len(ages)),
-        }
-        names = [*self._totals, "recruitment", "catch", "fishing_mortality"]
+    A rate is that on the open grounds. The recorded one is averaged over all vulnerable fish.
+    """
+
+    def __init__(self, dynamics: AgeDynamics, multipliers: Array, first_numbers: Array) -> None:
+        self._dynamics, self._multipliers = dynamics, multipliers
+        self._schedules = list(dynamics.schedules)  # as fished: a size limit changes them
+        self._exposed: dict[int, Array] = {}  # in the years with a closure
+        self._retained: Array | None = None
+        self._areas: Whereabouts | None = None
+        self._rates = np.zeros(multipliers.shape)
+        names = ["biomass", "catch", "fishing_mortality"]
+        names += ["landings"] * (self._schedules[0].landed_weight is not None)
         self.series = {name: np.zeros(multipliers.shape) for name in names}
-        self.series["numbers"] = np.zeros((*multipliers.shape, len(ages)))
+        self.series["numbers"] = np.zeros((*multipliers.shape, first_numbers.shape[-1]))
         self.constants = {}
-        self._open_year(0, np.tile(dynamics.first_numbers, (multipliers.shape[1], 1)))
+        self.impose(0, first_numbers)
 
-    def fish(self, row: int, wanted: Array) -> None:
-        numbers = self.series["numbers"][row]
-        self._close_year(row, *take_catch(numbers, self._dynamics.schedules, wanted))
-
-    def fish_at_rate(self, row: int, fishing_mortality: Array) -> None:
-        """As `fish`, but at a given F."""
-        mortality = Mortality(self._dynamics.schedules, fishing_mortality)
-        self._close_year(row, mortality, mortality.catch(self.series["numbers"][row]))
-
-    def catch_at(self, row: int, rate: Array) -> Array:
-        return Mortality(self._dynamics.schedules, rate).catch(self.series["numbers"][row])
-
-    def caught_at_age(self, rows: slice) -> Array:
-        rates = self.series["fishing_mortality"][rows]
-        shares = (
-            Mortality(self._dynamics.schedules, rates).caught_per_unit_rate() * rates[..., None]
-        )
-        return self.series["numbers"][rows] * shares
+    def impose(self, row: int, numbers: Array) -> None:
+        """Start a year with these numbers. Until it is fished, its spawners assume last year's rate."""
+        self.series["numbers"][row] = numbers
+        self.series["biomass"][row] = self._expected_spawners(row)
 
     def branch(self, row: int, regime: Array) -> Self:
         """A copy that goes its own way from year ``row``, with recruitment times ``regime``."""
         other = copy(self)
         other.series = {name: values.copy() for name, values in self.series.items()}
-        other.constants = dict(self.constants)
+        other.constants, other._exposed = dict(self.constants), dict(self._exposed)
+        other._schedules, other._rates = list(self._schedules), self._rates.copy()
         other._multipliers = self._multipliers * regime[:, None]
         numbers = other.series["numbers"][row]
         numbers[:, 0] *= regime[row]
-        other._open_year(row, numbers)
+        other.impose(row, numbers)
         return other
 
-    def _close_year(self, row: int, mortality: Mortality, catch: Array) -> None:
-        self.series["catch"][row] = catch
-        self.series["fishing_mortality"][row] = mortality.fishing_mortality
-        if row + 1 < len(self._multipliers):
-            numbers, multiplier = self.series["numbers"][row], self._multipliers[row + 1]
-            self._open_year(row + 1, self._dynamics.advance(numbers, mortality, multiplier))
+    def spread(self, row: int, areas: Areas) -> None:
+        """Follow the fish by area from year ``row`` on."""
+        self._areas = Whereabouts(areas, self.series["numbers"][row])
+        self.series["area_biomass"] = np.zeros((*self._rates.shape, areas.count))
+        self.series["effort"] = self._rates.copy()  # as a rate; `record` makes it relative
+        self._last_unmanaged = row - 1
+        for past in range(row):
+            self._count_by_area(past, Whereabouts(areas, self.series["numbers"][past]))
 
-    def _open_year(self, row: int, numbers: Array) -> None:
-        self.series["numbers"][row] = numbers
-        self.series["recruitment"][row] = numbers[:, 0]
-        for name, weights in self._totals.items():
-            self.series[name][row] = sum_over_ages(numbers, weights)
+    def restrict(self, row: int, closed: Array | None, retained: Array | None) -> None:
+        self._retained = retained
+        if self._areas:
+            self._areas.closed[...] = 0 if closed is None else closed
+        self._apply_restrictions(row)
+
+    def fish(self, row: int, wanted: Array) -> None:
+        numbers, exposed = self.series["numbers"][row], self._exposed.get(row)
+        mortality, catch = take_catch(
+            numbers if exposed is None else numbers * exposed,
+            self._schedules[row],
+            wanted,
+            self._dynamics.fishing,
+        )
+        self._close_year(
+            row, mortality if exposed is None else PartlyClosed(mortality, exposed), catch
+        )
+
+    def fish_at_rate(self, row: int, rate: Array) -> None:
+        """As `fish`, but at a given rate."""
+        mortality = self._mortality(row, rate)
+        self._close_year(row, mortality, mortality.catch(self.series["numbers"][row]))
+
+    def catch_at(self, row: int, rate: Array) -> Array:
+        highest = self._dynamics.fishing.highest_rate(self._schedules[row])
+        return self._mortality(row, np.minimum(rate, highest)).catch(self.series["numbers"][row])
+
+    def catch_by_effort(self, row: int, rate: Array) -> Array:
+        """Effort that is shut out of one area moves to the others."""
+        open_share = np.maximum(self._areas.open_habitat(), 1e-9) if self._areas else 1
+        return self.catch_at(row, rate / open_share)
+
+    def caught_at_age(self, row: int) -> Array:
+        rate = self._rates[row]
+        shares = self._mortality(row, rate).caught_per_unit_rate() * rate[:, None]
+        return self.series["numbers"][row] * shares
+
+    def surveyed(self, quantity: str, rows: slice, season: int | None) -> Array:
+        if quantity == "biomass" and season is None:
+            return self.series["biomass"][rows]
+        if quantity == "recruitment" and season is None:
+            return self.series["numbers"][rows, :, 0]
+        numbers = self.series["numbers"][rows].copy()
+        for present, row in zip(numbers, range(rows.start, rows.stop), strict=True):
+            present *= self._mortality(row, self._rates[row]).present_in(season or 1)
+        if quantity in ("numbers", "recruitment"):
+            return numbers if quantity == "numbers" else numbers[..., 0]
+        weight = "spawning_weight" if quantity == "biomass" else "living_weight"
+        return sum_over_ages(numbers, self._by_year(weight)[rows])
+
+    def record(self) -> dict[str, Array]:
+        numbers = self.series["numbers"]
+        series = self.series | {
+            "spawning_numbers": sum_over_ages(numbers, self._by_year("maturity")),
+            "total_biomass": sum_over_ages(numbers, self._by_year("living_weight")),
+            "total_numbers": sum_over_ages(numbers, np.ones(numbers.shape[-1])),
+            "recruitment": numbers[..., 0],
+        }
+        if self._areas:
+            unit = self._rates[self._last_unmanaged]
+            series["effort"] = series["effort"] / np.where(unit > 0, unit, np.nan)
+        return series
+
+    def _by_year(self, name: str) -> Array:
+        return np.array([getattr(schedules, name) for schedules in self._schedules])[:, None]
+
+    def _mortality(self, row: int, rate: Array) -> Mortality:
+        mortality = self._dynamics.fishing(self._schedules[row], rate)
+        return PartlyClosed(mortality, self._exposed[row]) if row in self._exposed else mortality
+
+    def _expected_spawners(self, row: int) -> Array:
+        schedules, numbers = self._schedules[row], self.series["numbers"][row]
+        if schedules.spawns_first:
+            return sum_over_ages(numbers, schedules.spawning_weight)
+        highest = self._dynamics.fishing.highest_rate(schedules)
+        return self._mortality(row, np.minimum(self._rates[row - 1], highest)).spawners(numbers)
+
+    def _apply_restrictions(self, row: int) -> None:
+        usual = self._schedules[row] = self._dynamics.schedules[row]
+        if self._retained is not None:
+            self._schedules[row] = replace(usual, selectivity=usual.selectivity * self._retained)
+        self._exposed.pop(row, None)
+        if self._areas and (exposed := self._areas.exposed()) is not None:
+            self._exposed[row] = exposed
+
+    def _close_year(self, row: int, mortality: Mortality, catch: Array) -> None:
+        series, numbers = self.series, self.series["numbers"][row]
+        series["catch"][row] = catch
+        series["fishing_mortality"][row] = self._rates[row] = mortality.fishing_mortality
+        if not mortality.schedules.spawns_first:
+            series["biomass"][row] = mortality.spawners(numbers)
+        if "landings" in series:
+            series["landings"][row] = mortality.landings(numbers)
+        if self._areas:
+            self._close_areas(row, self._areas)
+        if row + 1 < len(self._rates):
+            self._open_year(row + 1, mortality)
+
+    def _close_areas(self, row: int, areas: Whereabouts) -> None:
+        self._count_by_area(row, areas)
+        self.series["effort"][row] = self._rates[row] * areas.open_habitat()
+        if row in self._exposed:
+            schedules = self._schedules[row]
+            vulnerable = self.series["numbers"][row] * schedules.weight * schedules.selectivity
+            total = np.maximum(vulnerable.sum(axis=-1), 1e-300)
+            share = sum_over_ages(vulnerable, self._exposed[row]) / total
+            self.series["fishing_mortality"][row] *= share
+
+    def _count_by_area(self, row: int, areas: Whereabouts) -> None:
+        weight = self._schedules[row].living_weight
+        self.series["area_biomass"][row] = sum_over_ages(areas.numbers, weight).T
+
+    def _open_year(self, row: int, last: Mortality) -> None:
+        series, dynamics = self.series, self._dynamics
+        numbers = series["numbers"][row]
+        numbers[...] = next_numbers(series["numbers"][row - 1], last.survival, 0.0)
+        if dynamics.first_age == 0:  # recruits come from this year's spawners
+            series["biomass"][row] = self._expected_spawners(row)
+        spawners = series["biomass"][row - dynamics.first_age]
+        numbers[:, 0] = dynamics.recruitment.recruits(spawners) * self._multipliers[row]
+        if self._areas:
+            fished, unfished = (
+                (last.fished, last.unfished) if isinstance(last, PartlyClosed) else (last, last)
+            )
+            self._areas.advance(fished.survival, unfished.survival, numbers[:, 0])
+        if self._areas or self._retained is not None:
+            self._apply_restrictions(row)
+        series["biomass"][row] = self._expected_spawners(row)

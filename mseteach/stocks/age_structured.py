@@ -1,22 +1,29 @@
 """The age-structured stock of mseR (Kronlund, Cox and Cleary 2012, Appendix A)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from mseteach import limits
-from mseteach.arrays import Array, sum_over_ages
+from mseteach.arrays import Array
+from mseteach.errors import InputError
 from mseteach.settings import setting
 from mseteach.stocks import life_history
 from mseteach.stocks.age_population import AgeDynamics, AgePopulation
 from mseteach.stocks.base import ReferencePoints, Stock
 from mseteach.stocks.biology import LifeHistory
-from mseteach.stocks.catch_equation import Mortality
 from mseteach.stocks.equilibrium import Equilibrium, survivorship
 from mseteach.stocks.history import History
-from mseteach.stocks.recruitment import BevertonHolt, recruitment_multipliers
+from mseteach.stocks.recruitment import (
+    CURVES,
+    Shape,
+    recruitment_multipliers,
+    resampled_multipliers,
+    resampling_faults,
+)
 from mseteach.stocks.with_ages import StockWithAges
 from mseteach.streams import Streams
 
@@ -25,7 +32,7 @@ if TYPE_CHECKING:
 
 
 class AgeStructuredStock(StockWithAges):
-    """A stock with ages, growth, maturity and Beverton-Holt recruitment.
+    """A stock with ages, growth, maturity and a stock-recruitment curve.
 
     Its biomass is the spawning biomass. The defaults are the groundfish of the mseR exercise.
 
@@ -97,16 +104,27 @@ class AgeStructuredStock(StockWithAges):
     initial_depletion: float = setting(
         0.15, "Initial depletion", "Spawning biomass in the year before management starts.",
         unit="× B0", par="pars$initDepTarg", gt=0, le=1)
-    history: Literal["rise_and_fall", "catch_maximising"] = setting(
-        "rise_and_fall", "Fishing history", "Shape of F before management: a rise and fall, or "
-        "the spline that takes the most catch (slower).", par="pars$history")
+    history: Literal["rise_and_fall", "catch_maximising", "equilibrium"] = setting(
+        "rise_and_fall", "Fishing history", "Shape of F before management: a rise and fall; "
+        "the spline that takes the most catch (slower); or constant, from a fished equilibrium at "
+        "the initial depletion.", par="pars$history")
     msy_method: Literal["exact", "mser"] = setting(
         "exact", "MSY method", "'exact' sums the catch over ages; 'mser' approximates it from the "
         "spawning biomass, as the mseR guide does.", par="pars$msyMethod")
+    recruitment_curve: Shape = setting(
+        "beverton_holt", "Recruitment curve", "Its form. 'mean' ignores the spawning biomass.")
+    bias_correction: bool = setting(
+        True, "Bias correction", "Whether the curve is the mean recruitment, or else the median.")
+    resampled_recruits: tuple[float, ...] = setting(
+        (), "Recruits to resample", "A list of recruitments which, over their mean, replace the "
+        "lognormal errors.")
+    block_years: int = setting(
+        1, "Resampling block", "Years in a row that are resampled together.", unit="years", ge=1)
     # fmt: on
 
     def _conflicts(self) -> Iterator[tuple[str, str]]:
         yield from super()._conflicts()
+        yield from resampling_faults(self.resampled_recruits, self.block_years)
         for larger, smaller in (
             ("maturity_95", "maturity_50"),
             ("selectivity_95", "selectivity_50"),
@@ -143,12 +161,11 @@ class AgeStructuredStock(StockWithAges):
         spread = life_history.mean_weight(
             np.array(1.0), self.weight_coefficient, self.weight_exponent, self.length_cv
         )
-        long_run_sd = self.recruitment_sd / np.sqrt(1 - self.recruitment_autocorrelation**2)
         return LifeHistory(
             max_age=self.ages,
             natural_mortality=self.natural_mortality,
             steepness=self.steepness,
-            recruitment_sd=float(np.clip(long_run_sd, 0.05, 500)),
+            recruitment_sd=float(np.clip(self._long_run_sd(), 0.05, 500)),
             asymptotic_length=self.asymptotic_length,
             growth_rate=self.growth_rate,
             age_at_length_0=1
@@ -163,29 +180,38 @@ class AgeStructuredStock(StockWithAges):
         """Length (cm), weight (kg), maturity, selectivity and unfished numbers at each age."""
         import pandas as pd
 
-        dynamics = self._dynamics()
+        curves = self._equilibrium()
         columns = {
             "length": self._lengths(np.arange(1, self.ages + 1)),
-            "weight": dynamics.schedules.weight,
-            "maturity": dynamics.schedules.maturity,
-            "selectivity": dynamics.schedules.selectivity,
-            "unfished_numbers": dynamics.first_numbers,
+            "weight": curves.schedules.weight,
+            "maturity": curves.schedules.maturity,
+            "selectivity": curves.schedules.selectivity,
+            "unfished_numbers": curves.numbers(np.array(0.0)),
         }
         return pd.DataFrame(columns, index=pd.RangeIndex(1, self.ages + 1, name="age"))
 
-    def start(self, streams: Streams) -> AgePopulation:
-        biology = self._biology()
-        shared = _after_history(biology, streams)
-        population = shared.branch(self.first_managed_year - 1, self.regime())
-        points = _reference_points(biology)
-        constants = {name: getattr(points, name) for name in ("b_msy", "msy", "f_msy")}
-        constants |= {"b0": self.unfished_biomass, "station_error": self.station_error}
-        population.constants |= {name: np.full(streams.count, v) for name, v in constants.items()}
-        return population
+    def retained(self, minimum_size: Array) -> Array:
+        lengths = self._lengths(np.array(self.age_range))
+        return life_history.share_longer(minimum_size, lengths, self.length_cv)
+
+    def _after_history(self, streams: Streams) -> AgePopulation:
+        shared = _shared_history(self._biology(), streams)
+        return shared.branch(self.first_managed_year - 1, self.regime())
+
+    def _long_run_sd(self) -> float:
+        return self.recruitment_sd / float(np.sqrt(1 - self.recruitment_autocorrelation**2))
+
+    def _multipliers(self, streams: Streams) -> Array:
+        noise = streams.normal("recruitment", self.last_year)
+        if self.resampled_recruits:
+            return resampled_multipliers(noise, self.resampled_recruits, self.block_years)
+        return recruitment_multipliers(
+            noise, self._long_run_sd(), self.recruitment_autocorrelation, self.bias_correction
+        )
 
     def _biology(self) -> "AgeStructuredStock":
         """This stock with all that cannot affect its history reset, so that caches are shared."""
-        reset = (*Stock.model_fields, "station_error")
+        reset = (*Stock.model_fields, "station_error", "areas")
         return self.model_copy(update={n: type(self).model_fields[n].default for n in reset})
 
     def _lengths(self, ages: Array) -> Array:
@@ -205,18 +231,39 @@ class AgeStructuredStock(StockWithAges):
             maturity=life_history.logistic(ages, self.maturity_50, self.maturity_95),
             selectivity=life_history.logistic(ages, self.selectivity_50, self.selectivity_95),
             natural_mortality=self.natural_mortality,
+            seasons=self.seasons,
         )
-        alive = survivorship(Mortality(schedules, np.array(0.0)).survival)
-        r0 = self.unfished_biomass / float(sum_over_ages(alive, schedules.spawning_weight))
-        return AgeDynamics(
-            schedules,
-            BevertonHolt.from_steepness(self.steepness, self.unfished_biomass, r0),
-            first_numbers=r0 * alive,
+        by_year = [schedules] * self.last_year
+        for row, selectivity in self._changed_selectivity():
+            by_year[row:] = [replace(schedules, selectivity=selectivity)] * (self.last_year - row)
+        unfished = self._fishing()(schedules, np.array(0.0))
+        b0 = self.unfished_biomass
+        r0 = b0 / float(unfished.spawners(survivorship(unfished.survival)))
+        curve = CURVES[self.recruitment_curve].from_steepness(self.steepness, b0, r0)
+        return AgeDynamics(by_year, curve, self._fishing())
+
+    def _equilibrium(self, year: int | None = None) -> Equilibrium:
+        """With the selectivity of a year; by default, of the last before management."""
+        dynamics, row = self._dynamics(), (year or self.first_managed_year - 1) - 1
+        return Equilibrium(
+            dynamics.schedules[row],
+            dynamics.recruitment,
+            self.msy_method == "mser",
+            dynamics.fishing,
         )
 
-    def _equilibrium(self) -> Equilibrium:
-        dynamics = self._dynamics()
-        return Equilibrium(dynamics.schedules, dynamics.recruitment, self.msy_method == "mser")
+    def _steady_rate(self) -> float:
+        """The F under which the stock starts, in equilibrium."""
+        if self.history != "equilibrium" or self.initial_depletion == 1:
+            return 0.0
+        curves, target = self._equilibrium(1), self.initial_depletion * self.unfished_biomass
+        rate = curves.rate_for(target)
+        if rate is None or not np.isclose(curves.biomass(np.array(rate)), target):
+            raise InputError(
+                f"Initial depletion (initial_depletion) is {self.initial_depletion:g}, but no "
+                "constant fishing rate holds this stock that low. Raise it, or choose another history."
+            )
+        return rate
 
 
 @lru_cache(maxsize=64)
@@ -225,20 +272,25 @@ def _reference_points(stock: AgeStructuredStock) -> ReferencePoints:
 
 
 @lru_cache(maxsize=2)
-def _after_history(stock: AgeStructuredStock, streams: Streams) -> AgePopulation:
+def _shared_history(stock: AgeStructuredStock, streams: Streams) -> AgePopulation:
     """The population when management starts. Every procedure branches from the same one."""
-    multipliers = recruitment_multipliers(
-        streams.normal("recruitment", stock.last_year),
-        stock.recruitment_sd,
-        stock.recruitment_autocorrelation,
-    )
-    dynamics, years = stock._dynamics(), stock.first_managed_year - 1
-    rates = getattr(
-        History(dynamics, multipliers[:years], stock.initial_depletion), stock.history
-    )()
-    population = AgePopulation(dynamics, multipliers)
+    dynamics, multipliers = stock._dynamics(), stock._multipliers(streams)
+    years, steady = stock.first_managed_year - 1, stock._steady_rate()
+    first_numbers = stock._equilibrium(1).numbers(np.array(steady))
+    target = stock.initial_depletion * stock.unfished_biomass
+    rates, aimed = np.full((years, streams.count), steady), stock.history != "equilibrium"
+    if aimed:
+        history = History(
+            dynamics,
+            first_numbers,
+            multipliers[:years],
+            stock.unfished_biomass,
+            stock.initial_depletion,
+        )
+        rates = getattr(history, stock.history)()
+    population = AgePopulation(dynamics, multipliers, first_numbers)
     for row, rate in enumerate(rates):
         population.fish_at_rate(row, rate)
-    reached = population.series["biomass"][years - 1] / stock.unfished_biomass
-    population.constants["history_missed"] = np.abs(reached / stock.initial_depletion - 1) > 1e-6
+    missed = np.abs(population.series["biomass"][years - 1] / target - 1) > 1e-6
+    population.constants["history_missed"] = missed & aimed
     return population

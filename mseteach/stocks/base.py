@@ -1,12 +1,13 @@
 """What every operating model offers the loop."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import ClassVar
+from collections.abc import Iterator, Sequence
+from typing import Any, ClassVar
 
 import numpy as np
 
 from mseteach.arrays import Array
+from mseteach.errors import InputError, shown
 from mseteach.settings import Settings, setting
 from mseteach.stocks.biology import LifeHistory
 from mseteach.streams import Streams
@@ -82,8 +83,27 @@ class Population(ABC):
     def catch_at(self, row: int, rate: Array) -> Array:
         """The catch that a fishing rate would take in year ``row``."""
 
-    def caught_at_age(self, rows: slice) -> Array:
-        """The numbers caught, shaped (year, replicate, age). Only for stocks with ages."""
+    def catch_by_effort(self, row: int, rate: Array) -> Array:
+        """The catch of the effort that causes this rate when nothing is closed."""
+        return self.catch_at(row, rate)
+
+    def surveyed(self, quantity: str, rows: slice, season: int | None) -> Array:
+        """The true value of what a survey counts."""
+        return self.series[quantity][rows]
+
+    def record(self) -> dict[str, Array]:
+        """The series to keep with a run."""
+        return self.series
+
+    def caught_at_age(self, row: int) -> Array:
+        """The numbers caught, shaped (replicate, age). Only for stocks with ages."""
+        raise NotImplementedError
+
+    def restrict(self, row: int, closed: Array | None, retained: Array | None) -> None:
+        """From year ``row``, close a share of each area and keep only a share of each age.
+
+        They are shaped (area, replicate) and (replicate, age). Only for stocks with ages.
+        """
         raise NotImplementedError
 
 
@@ -92,7 +112,6 @@ class Stock(Settings):
 
     history_note: ClassVar[str]
     """Completes "n of N replicates ..." for the replicates flagged in history_missed."""
-    fishing_label: ClassVar[str] = "Fishing mortality"
     biomass_label: ClassVar[str] = "Biomass"
 
     name: str = setting("S1", "Scenario label", "A short name.", par="other$scenarioLabel")
@@ -142,6 +161,35 @@ class Stock(Settings):
         """What an assessment is told about the species."""
         return LifeHistory()
 
+    def retained(self, minimum_size: Array) -> Array:
+        """The share of each age that is at least this long."""
+        raise InputError("A minimum size needs a stock with ages, and this one has none.")
+
+    @property
+    def fishing_label(self) -> str:
+        """What the stock's fishing rate is called."""
+        return "Harvest rate"
+
+    @property
+    def age_range(self) -> range:
+        """The ages, the last being a plus group. Empty for a stock without ages."""
+        return range(self.first_age, self.first_age + getattr(self, "ages", 0))
+
+    @property
+    def season_count(self) -> int:
+        """How many seasons a year has."""
+        return 1
+
+    @property
+    def recruitment_season(self) -> int:
+        """The season in which recruits arrive."""
+        return 1
+
+    @property
+    def area_count(self) -> int:
+        """How many areas the stock lives in."""
+        return 1
+
     @property
     def first_age(self) -> int:
         """The age of recruits, and so the years by which they follow their spawners."""
@@ -156,6 +204,20 @@ class Stock(Settings):
     def recorded_index(self) -> Array | None:
         """Real survey values for the years before management, if the stock has any."""
         return None
+
+    def catchability_by_year(self) -> Array:
+        """The multiple of the truth that all surveys see, with its drift under management."""
+        years_managed = np.maximum(np.array(self.years) - self.managed_years[0], 0)
+        return self.catchability * (1 + self.catchability_drift) ** years_managed
+
+    def require_areas(self, closed: Sequence[Any]) -> None:
+        """Refuse to close an area that the stock does not have."""
+        if closed and self.area_count == 1:
+            raise InputError("Closing an area needs a stock with ages and areas=mse.Areas(...).")
+        if any(area not in range(1, self.area_count + 1) for area in closed):
+            raise InputError(
+                f"closed_areas is {shown(list(closed))}; each must be from 1 to {self.area_count}."
+            )
 
     def regime(self) -> Array:
         """The multiplier of productivity in each year."""

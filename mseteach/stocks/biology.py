@@ -61,13 +61,16 @@ class LifeHistory(Settings):
         """A CV as a standard deviation on the log scale: √ln(1 + CV²)."""
         return float(np.sqrt(np.log1p(self.need(cv) ** 2)))
 
-    def weight(self, ages: Array | float) -> Array:
-        """Weight at age. At an infinite age it is W∞."""
+    def length(self, ages: Array | float) -> Array:
+        """Mean length at age."""
         grown = -np.expm1(
             -self.need("growth_rate") * (np.asarray(ages) - self.need("age_at_length_0"))
         )
-        length = self.need("asymptotic_length") * np.maximum(grown, 0)
-        return self.need("weight_coefficient") * length ** self.need("weight_exponent")
+        return self.need("asymptotic_length") * np.maximum(grown, 0)
+
+    def weight(self, ages: Array | float) -> Array:
+        """Weight at age. At an infinite age it is W∞."""
+        return self.need("weight_coefficient") * self.length(ages) ** self.need("weight_exponent")
 
     def age_at(self, length: str) -> float:
         """The age, at least 1, at which fish reach the named length."""

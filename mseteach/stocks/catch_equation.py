@@ -19,6 +19,19 @@ class Mortality:
         self.total = self.fishing + schedules.natural_mortality
         self.survival = np.exp(-self.total)
 
+    @staticmethod
+    def highest_rate(schedules: Schedules) -> Array | float:
+        """The cap on the rate."""
+        return MAX_FISHING_MORTALITY
+
+    def present_in(self, season: int) -> Array:
+        """The share of each age that is there at the start of a season."""
+        return np.ones_like(self.survival)
+
+    def spawners(self, numbers: Array) -> Array:
+        """The spawning biomass of numbers on 1 January."""
+        return self.schedules.spawners(numbers, self.fishing_mortality)
+
     def catch(self, numbers: Array) -> Array:
         """The catch in weight."""
         per_unit_rate = sum_over_ages(numbers * self.caught_per_unit_rate(), self.schedules.weight)
@@ -37,52 +50,66 @@ class Mortality:
         """The share of each age that is caught, divided by F so that it is defined at F = 0."""
         return self.schedules.selectivity * (1 - self.survival) / self.total
 
-    def _catch(self, vulnerable: Array) -> Array:
+    def _catch(self, numbers: Array, vulnerable: Array) -> Array:
         self._mean_alive = (1 - self.survival) / self.total
         return self.fishing_mortality * sum_over_ages(vulnerable, self._mean_alive)
 
-    def _catch_slope(self, vulnerable: Array) -> Array:
+    def _catch_slope(self, numbers: Array, vulnerable: Array) -> Array:
         """d catch / d F. Follows `_catch`."""
         deaths = self.schedules.natural_mortality * self._mean_alive + self.fishing * self.survival
         return sum_over_ages(vulnerable, deaths / self.total)
 
 
-class MidYearHarvest(Mortality):
-    """Pope's approximation: a share s U of each age is taken at mid-year. The rate is U."""
+class Harvest(Mortality):
+    """A share s U of each age is taken at once, before any natural deaths. The rate is U."""
 
     def __init__(self, schedules: Schedules, fishing_mortality: Array) -> None:
         self.schedules, self.fishing_mortality = schedules, fishing_mortality
         escaping = 1 - fishing_mortality[..., None] * schedules.selectivity
         self.survival = np.exp(-schedules.natural_mortality) * escaping
 
+    def spawners(self, numbers: Array) -> Array:
+        schedules = self.schedules
+        taken = (
+            schedules.f_before_spawning * schedules.selectivity * self.fishing_mortality[..., None]
+        )
+        alive = (1 - taken) * np.exp(-schedules.m_before_spawning * schedules.natural_mortality)
+        return sum_over_ages(numbers * alive, schedules.spawning_weight)
+
+    def caught_per_unit_rate(self) -> Array:
+        return self.schedules.selectivity
+
+
+class MidYearHarvest(Harvest):
+    """Pope's approximation: the harvest comes after half of the natural mortality."""
+
     def caught_per_unit_rate(self) -> Array:
         return self.schedules.selectivity * np.exp(-self.schedules.natural_mortality / 2)
 
 
-def _vulnerable(numbers: Array, schedules: Schedules) -> Array:
-    return numbers * (schedules.weight * schedules.selectivity)
-
-
-def take_catch(numbers: Array, schedules: Schedules, wanted: Array) -> tuple[Mortality, Array]:
+def take_catch(
+    numbers: Array, schedules: Schedules, wanted: Array, fishing: type[Mortality] = Mortality
+) -> tuple[Mortality, Array]:
     """The mortality that takes the wanted catch, with F capped, and the catch really taken.
 
     Catch is concave in F, so Newton's method closes in from below. Each replicate stops at its
     own step, which keeps it independent of the others.
     """
-    vulnerable = _vulnerable(numbers, schedules)
-    rate = _pope_guess(vulnerable, schedules, wanted)
+    vulnerable = numbers * (schedules.weight * schedules.selectivity)
+    highest = fishing.highest_rate(schedules)
+    rate = np.fmin(_pope_guess(vulnerable, schedules, wanted), highest)
     allowed = _TOLERANCE * wanted
     for _ in range(200):
-        mortality = Mortality(schedules, rate)
-        catch = mortality._catch(vulnerable)
+        mortality = fishing(schedules, rate)
+        catch = mortality._catch(numbers, vulnerable)
         shortfall = wanted - catch
         met = np.abs(shortfall) <= allowed
-        done = met | ((rate == MAX_FISHING_MORTALITY) & (shortfall > 0))
+        done = met | ((rate == highest) & (shortfall > 0))
         if done.all():
             break
         with np.errstate(all="ignore"):  # an empty stock has no slope: F goes to the cap
-            moved = rate + shortfall / mortality._catch_slope(vulnerable)
-        rate = np.where(done, rate, np.minimum(np.maximum(moved, 0), MAX_FISHING_MORTALITY))
+            moved = rate + shortfall / mortality._catch_slope(numbers, vulnerable)
+        rate = np.where(done, rate, np.minimum(np.fmax(moved, 0), highest))
     return mortality, np.where(met, wanted, catch)
 
 
@@ -93,7 +120,7 @@ def _pope_guess(vulnerable: Array, schedules: Schedules, wanted: Array) -> Array
     with np.errstate(all="ignore"):
         selected = sum_over_ages(vulnerable, alive * schedules.selectivity) / available
         guess = np.log1p(-selected * wanted / available) / -selected
-    return np.where(wanted > 0, np.fmin(guess, MAX_FISHING_MORTALITY), 0.0)
+    return np.where(wanted > 0, guess, 0.0)
 
 
 def next_numbers(numbers: Array, survival: Array, recruits: Array | float) -> Array:

@@ -2,36 +2,42 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Literal
 
 import numpy as np
 
 from mseteach import limits
-from mseteach.arrays import Array, sum_over_ages
+from mseteach.arrays import Array
 from mseteach.errors import InputError
 from mseteach.settings import Settings, setting
 from mseteach.stocks.age_data import AgeData, Block
-from mseteach.stocks.base import MAIN_POINTS, Population, ReferencePoints, Zones
-from mseteach.stocks.catch_equation import Mortality, next_numbers, take_catch
+from mseteach.stocks.age_population import AgeDynamics, AgePopulation
+from mseteach.stocks.base import ReferencePoints, Zones
+from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.equilibrium import Equilibrium
 from mseteach.stocks.from_data import StockFromData
-from mseteach.stocks.life_history import Schedules
+from mseteach.stocks.life_history import Schedules, share_longer
 from mseteach.stocks.recruitment import (
     BevertonHolt,
     HockeyStick,
     MeanRecruitment,
     Recruitment,
     Ricker,
+    Shape,
     recruitment_multipliers,
+    resampled_multipliers,
+    resampling_faults,
 )
 from mseteach.stocks.with_ages import StockWithAges
 from mseteach.streams import Streams
 
-Shape = Literal["beverton_holt", "ricker", "hockey_stick", "mean"]
+_LENGTH_CV = 0.1
+"""The spread of length at age, which assessments by age do not give."""
+
+_NO_FISHING = 1e-100
 
 
 class RecruitmentCurve(Settings):
-    """A curve in FLR's terms, with lognormal errors around it as the median.
+    """A curve in FLR's terms, with lognormal or resampled errors around it.
 
     beverton_holt is a S / (b + S); ricker a S exp(-b S); hockey_stick a min(S, b); mean is a.
     """
@@ -44,7 +50,23 @@ class RecruitmentCurve(Settings):
     sd: float = setting(0.0, "Recruitment error", "Long-run SD of log residuals.", ge=0, le=5)
     autocorrelation: float = setting(
         0.0, "Recruitment autocorrelation", "Lag-1 correlation of log residuals.", gt=-1, lt=1)
+    bias_correction: bool = setting(
+        False, "Bias correction", "Whether the curve is the mean recruitment, or else the median.")
+    resampled_recruits: tuple[float, ...] = setting(
+        (), "Recruits to resample", "A list of recruitments which, over their mean, replace the "
+        "lognormal errors.")
+    block_years: int = setting(
+        1, "Resampling block", "Years in a row that are resampled together.", unit="years", ge=1)
     # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        return resampling_faults(self.resampled_recruits, self.block_years)
+
+    def multipliers(self, noise: Array) -> Array:
+        """Recruitment over the curve's value, from standard normal noise by year and replicate."""
+        if self.resampled_recruits:
+            return resampled_multipliers(noise, self.resampled_recruits, self.block_years)
+        return recruitment_multipliers(noise, self.sd, self.autocorrelation, self.bias_correction)
 
     def curve(self) -> Recruitment:
         return flr_curve(self.shape, self.a, self.b)
@@ -66,7 +88,6 @@ class ConditionedStock(StockWithAges, StockFromData):
     """
 
     history_note = "missed their history"
-    fishing_label = "Fbar"
 
     # fmt: off
     data: AgeData = setting(..., "Data", "An AgeData object with the stock's biology.")
@@ -87,6 +108,8 @@ class ConditionedStock(StockWithAges, StockFromData):
         None, "Given residuals", "Log recruitment residuals (draw, managed year) to replay, or None.")
     given_catchability: Block | None = setting(
         None, "Given catchability", "Log catchability (draw, year, surveyed age) to replay, or None.")
+    life_history: LifeHistory = setting(
+        LifeHistory(), "Life history", "A LifeHistory object, for assessments and size limits.")
     zones: Zones = setting(Zones(limit_bound=0.5 / 1.4, upper_bound=0.5), "Zones", "A Zones object.")
     # fmt: on
 
@@ -114,6 +137,29 @@ class ConditionedStock(StockWithAges, StockFromData):
             raise InputError(
                 "Fish of age 0 are mature, so they would be their own parents. Set it to 0."
             )
+        seasons = self.seasons
+        if self.first_age == 0 and seasons and seasons.recruitment_season < seasons.spawning_season:
+            yield "seasons", "ones in which recruits of age 0 do not arrive before spawning"
+
+    @property
+    def _changeable_years(self) -> range:
+        return self.managed_years
+
+    @property
+    def fishing_label(self) -> str:
+        return "Fbar" if self.catch_equation == "baranov" else super().fishing_label
+
+    def known_life_history(self) -> LifeHistory:
+        return self.life_history
+
+    def retained(self, minimum_size: Array) -> Array:
+        growth = ("asymptotic_length", "growth_rate", "age_at_length_0")
+        if any(getattr(self.life_history, name) is None for name in growth):
+            raise InputError(
+                f"A minimum size needs growth: give the stock a life_history with {', '.join(growth)}."
+            )
+        lengths = self.life_history.length(np.array(self.age_range))
+        return share_longer(minimum_size, lengths, _LENGTH_CV)
 
     @property
     def ages(self) -> int:
@@ -141,20 +187,57 @@ class ConditionedStock(StockWithAges, StockFromData):
             for name, table in self.data.biology().items()
         }
 
-    def _equilibrium(self) -> Equilibrium:
-        recent = np.median(self.fishing.array[:, -self.recent_years :], axis=0)
-        selectivity = (recent / self.data.fbar(recent)[:, None]).mean(axis=0)
-        future = {name: table[-1] for name, table in self.biology().items()}
-        return Equilibrium(Schedules(selectivity=selectivity, **future), self.recruitment.curve())
+    def _rates(self, fishing: Array) -> Array:
+        """F at age as the stock's catch equation counts it."""
+        return fishing if self.catch_equation == "baranov" else -np.expm1(-fishing)
 
-    def start(self, streams: Streams) -> "ConditionedPopulation":
-        return ConditionedPopulation(self, streams)
+    def _pattern(self, rates: Array) -> Array:
+        """Rates at age over their mean on the Fbar ages."""
+        mean = np.maximum(self.data.fbar(rates), _NO_FISHING)
+        return np.ascontiguousarray(rates / mean[..., None])
+
+    def _equilibrium(self) -> Equilibrium:
+        recent = self._rates(np.median(self.fishing.array[:, -self.recent_years :], axis=0))
+        future = {name: table[-1] for name, table in self.biology().items()}
+        schedules = Schedules(
+            selectivity=self._pattern(recent).mean(axis=0), seasons=self.seasons, **future
+        )
+        return Equilibrium(schedules, self.recruitment.curve(), fishing=self._fishing())
+
+    def _dynamics(self, rates: Array) -> AgeDynamics:
+        """Each replicate keeps the selectivity of its own recent years."""
+        future = self._pattern(rates[-self.recent_years :].mean(axis=0))
+        patterns = [*self._pattern(rates), *[future] * self.projection_years]
+        for row, selectivity in self._changed_selectivity():
+            patterns[row:] = [self._pattern(selectivity)] * (len(patterns) - row)
+        biology = self.biology()
+        schedules = [
+            Schedules(
+                selectivity=pattern,
+                seasons=self.seasons,
+                **{name: table[row] for name, table in biology.items()},
+            )
+            for row, pattern in enumerate(patterns)
+        ]
+        return AgeDynamics(schedules, self.recruitment.curve(), self._fishing(), self.first_age)
+
+    def _after_history(self, streams: Streams) -> AgePopulation:
+        numbers, rates = _drawn(self.numbers, streams), self._rates(_drawn(self.fishing, streams))
+        luck = self.recruitment.multipliers(streams.normal("recruitment", self.projection_years))
+        if self.given_residuals:
+            luck = np.exp(_drawn(self.given_residuals, streams)[: self.projection_years])
+        luck = np.vstack([np.ones(rates.shape[:2]), luck]) * self.regime()[:, None]
+        population = AgePopulation(self._dynamics(rates), luck, numbers[0])
+        for row, rate in enumerate(np.maximum(self.data.fbar(rates), _NO_FISHING)):
+            population.impose(row, numbers[row])
+            population.fish_at_rate(row, rate)
+        population.constants["history_missed"] = np.zeros(streams.count, dtype=bool)
+        return population
 
     def catchability_at_age(self, streams: Streams) -> Array:
         """Index over numbers on 1 January, shaped (year, replicate, age); NaN at unsurveyed ages."""
         ages, means, sds = (np.array(column) for column in zip(*self.log_catchability, strict=True))
-        noise = streams.normal("survey at age", len(self.years) * len(ages))
-        logs = means + sds * noise.reshape(len(self.years), len(ages), -1).swapaxes(1, 2)
+        logs = means + sds * streams.normal_at_age("survey at age", len(self.years), len(ages))
         if self.given_catchability:
             logs = _drawn(self.given_catchability, streams)[: len(self.years)]
         found = np.full((*logs.shape[:2], self.ages), np.nan)
@@ -176,94 +259,3 @@ def _reference_points(stock: ConditionedStock) -> ReferencePoints:
             "Under this recruitment curve the stock cannot replace itself, even unfished."
         )
     return curves.reference_points()
-
-
-class ConditionedPopulation(Population):
-    """Replicates of a `ConditionedStock`."""
-
-    def __init__(self, stock: ConditionedStock, streams: Streams) -> None:
-        self._stock, self._biology, self._curve = stock, stock.biology(), stock.recruitment.curve()
-        past, shape = len(stock.data.years), (len(stock.years), streams.count)
-        fishing, spread = _drawn(stock.fishing, streams), stock.recruitment
-        recent = np.ascontiguousarray(fishing[-stock.recent_years :].mean(axis=0))
-        self._selectivity = recent / stock.data.fbar(recent)[:, None]
-        fresh = spread.sd * np.sqrt(1 - spread.autocorrelation**2)
-        noise = streams.normal("recruitment", stock.projection_years)
-        luck = recruitment_multipliers(noise, fresh, spread.autocorrelation) * np.exp(
-            spread.sd**2 / 2
-        )
-        if stock.given_residuals:
-            luck = np.exp(_drawn(stock.given_residuals, streams)[: stock.projection_years])
-        self._luck = np.vstack([np.ones((past, streams.count)), luck]) * stock.regime()[:, None]
-        names = (
-            "biomass",
-            "total_biomass",
-            "recruitment",
-            "catch",
-            "landings",
-            "fishing_mortality",
-        )
-        self.series = {name: np.zeros(shape) for name in names}
-        self.series["numbers"], self._caught = np.zeros((2, *shape, stock.ages))
-        self.series["numbers"][:past] = _drawn(stock.numbers, streams)
-        for row in range(past):
-            self._record(row, Mortality(self._schedules(row, fishing[row]), np.ones(streams.count)))
-        self._open_year(
-            past, Mortality(self._schedules(past - 1, fishing[-1]), np.ones(streams.count))
-        )
-        points = stock.reference_points
-        constants = {name: getattr(points, name) for name in MAIN_POINTS}
-        constants |= {"station_error": stock.index_sd(1), "history_missed": False}
-        self.constants = {name: np.full(streams.count, value) for name, value in constants.items()}
-
-    def _schedules(self, row: int, selectivity: Array | None = None) -> Schedules:
-        chosen = self._selectivity if selectivity is None else np.ascontiguousarray(selectivity)
-        return Schedules(
-            selectivity=chosen, **{name: table[row] for name, table in self._biology.items()}
-        )
-
-    def fish(self, row: int, wanted: Array) -> None:
-        mortality, catch = take_catch(self.series["numbers"][row], self._schedules(row), wanted)
-        self.fish_at_rate(row, mortality.fishing_mortality)
-        self.series["catch"][row] = catch
-
-    def fish_at_rate(self, row: int, rate: Array) -> None:
-        """As `fish`, but at a given Fbar."""
-        mortality = Mortality(self._schedules(row), rate)
-        self._record(row, mortality)
-        if row + 1 < len(self._luck):
-            self._open_year(row + 1, mortality)
-
-    def catch_at(self, row: int, rate: Array) -> Array:
-        return Mortality(self._schedules(row), rate).catch(self.series["numbers"][row])
-
-    def caught_at_age(self, rows: slice) -> Array:
-        return self._caught[rows]
-
-    def _record(self, row: int, mortality: Mortality) -> None:
-        numbers, schedules, rate = (
-            self.series["numbers"][row],
-            mortality.schedules,
-            mortality.fishing_mortality,
-        )
-        self._caught[row] = numbers * mortality.caught_per_unit_rate() * rate[:, None]
-        self.series["biomass"][row] = schedules.spawners(numbers, rate)
-        self.series["total_biomass"][row] = sum_over_ages(
-            numbers, self._biology["stock_weight"][row]
-        )
-        self.series["recruitment"][row] = numbers[:, 0]
-        self.series["catch"][row] = sum_over_ages(self._caught[row], schedules.weight)
-        self.series["landings"][row] = mortality.landings(numbers)
-        self.series["fishing_mortality"][row] = self._stock.data.fbar(mortality.fishing)
-
-    def _open_year(self, row: int, last: Mortality) -> None:
-        """Until the year has been fished, its spawning biomass assumes last year's Fbar."""
-        numbers = self.series["numbers"][row]
-        numbers[:] = next_numbers(self.series["numbers"][row - 1], last.survival, 0.0)
-        schedules, rate = self._schedules(row), self.series["fishing_mortality"][row - 1]
-        self.series["biomass"][row] = schedules.spawners(numbers, rate)
-        numbers[:, 0] = (
-            self._curve.recruits(self.series["biomass"][row - self._stock.first_age])
-            * self._luck[row]
-        )
-        self.series["biomass"][row] = schedules.spawners(numbers, rate)

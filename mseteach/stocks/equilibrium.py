@@ -12,7 +12,6 @@ from mseteach.stocks.life_history import Schedules
 from mseteach.stocks.recruitment import Recruitment
 
 Curve = Callable[[Array], Array]
-_GRID = np.append(0, np.geomspace(1e-6, MAX_FISHING_MORTALITY, 200))
 
 
 def survivorship(survival: Array) -> Array:
@@ -33,9 +32,22 @@ class Equilibrium:
     """Use mseR's B F (1 - exp(-Z)) / Z, with B the spawning biomass, for the yield."""
     fishing: type[Mortality] = Mortality
 
-    def spawners_per_recruit(self, rate: Array) -> Array:
+    @property
+    def highest_rate(self) -> float:
+        return float(self.fishing.highest_rate(self.schedules))
+
+    def numbers(self, rate: Array) -> Array:
+        """Numbers at age on 1 January."""
         alive = survivorship(self.fishing(self.schedules, rate).survival)
-        return self.schedules.spawners(alive, rate)
+        return self.recruits(rate)[..., None] * alive
+
+    def rate_for(self, biomass: float) -> float | None:
+        """The lowest F that holds the spawning biomass down to this."""
+        return self._first_root(lambda rate: self.biomass(rate) - biomass)
+
+    def spawners_per_recruit(self, rate: Array) -> Array:
+        mortality = self.fishing(self.schedules, rate)
+        return mortality.spawners(survivorship(mortality.survival))
 
     def yield_per_recruit(self, rate: Array) -> Array:
         mortality = self.fishing(self.schedules, rate)
@@ -62,34 +74,34 @@ class Equilibrium:
         unfished = self.spawners_per_recruit(zero)
         yield_slope = _slope(self.yield_per_recruit)
         first_slope = yield_slope(zero)
-        f_msy = peak(self.catch)
-        f_max = float(peak(self.yield_per_recruit))
+        f_msy = peak(self.catch, highest=self.highest_rate)
+        f_max = float(peak(self.yield_per_recruit, highest=self.highest_rate))
         return ReferencePoints(
             b0=float(self.biomass(zero)),
             b_msy=float(self.biomass(f_msy)),
             msy=float(self.catch(f_msy)),
             f_msy=float(f_msy),
-            f_01=_first_root(lambda rate: yield_slope(rate) - 0.1 * first_slope),
-            f_40=_first_root(lambda rate: self.spawners_per_recruit(rate) - 0.4 * unfished),
-            f_max=f_max if f_max < 0.9999 * MAX_FISHING_MORTALITY else None,
-            f_crash=_first_root(self._signed_recruits),
+            f_01=self._first_root(lambda rate: yield_slope(rate) - 0.1 * first_slope),
+            f_40=self._first_root(lambda rate: self.spawners_per_recruit(rate) - 0.4 * unfished),
+            f_max=f_max if f_max < 0.9999 * self.highest_rate else None,
+            f_crash=self._first_root(self._signed_recruits),
             natural_mortality=float(np.mean(self.schedules.natural_mortality)),
         )
+
+    def _first_root(self, curve: Curve) -> float | None:
+        """The lowest F at which a curve that starts above zero falls to zero."""
+        from scipy.optimize import brentq
+
+        grid = np.append(0, np.geomspace(1e-6, self.highest_rate, 200))
+        fallen = int(np.argmax(curve(grid) <= 0))
+        if not fallen:
+            return None
+        return float(brentq(lambda rate: curve(np.array(rate)), grid[fallen - 1], grid[fallen]))
 
 
 def _slope(curve: Curve) -> Curve:
     step = 1e-6
     return lambda rate: (curve(rate + step) - curve(rate - step)) / (2 * step)
-
-
-def _first_root(curve: Curve) -> float | None:
-    """The lowest F at which a curve that starts above zero falls to zero."""
-    from scipy.optimize import brentq
-
-    fallen = int(np.argmax(curve(_GRID) <= 0))
-    if not fallen:
-        return None
-    return float(brentq(lambda rate: curve(np.array(rate)), _GRID[fallen - 1], _GRID[fallen]))
 
 
 def peak(

@@ -1,13 +1,14 @@
 """The fishing before management that brings each replicate to its starting depletion."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from mseteach.arrays import Array, sum_over_ages
 from mseteach.minimise import minimise
 from mseteach.stocks.age_population import AgeDynamics
-from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY, Mortality
+from mseteach.stocks.catch_equation import next_numbers
 
 _KNOTS = 5
 _PENALTY = 1000
@@ -19,9 +20,16 @@ class History:
     """Finds F, shaped (year, replicate), so that the last year's depletion is ``target``."""
 
     dynamics: AgeDynamics
+    first_numbers: Array
     multipliers: Array
     """Of recruitment in the years before management, shaped (year, replicate)."""
+    unfished_biomass: float
     target: float
+
+    @cached_property
+    def _highest(self) -> float:
+        years = set(self.dynamics.schedules[: len(self.multipliers)])
+        return min(float(self.dynamics.fishing.highest_rate(schedules)) for schedules in years)
 
     def rise_and_fall(self) -> Array:
         """F rises from 0 to a peak half-way to the first managed year, then falls by half."""
@@ -39,7 +47,7 @@ class History:
         def curve(log_knots: Array) -> Array:
             at_knots = np.exp(log_knots)
             rates = np.stack([sum_over_ages(at_knots, weights) for weights in basis])
-            return np.clip(rates, 0, MAX_FISHING_MORTALITY)
+            return np.clip(rates, 0, self._highest)
 
         def loss(log_knots: Array, rows: Array) -> tuple[Array, Array]:
             depletion, catch = self._project(curve(log_knots), rows, with_catch=True)
@@ -58,26 +66,30 @@ class History:
         from scipy.optimize.elementwise import find_root
 
         def excess(position: Array, rows: Array) -> Array:
-            depletion, _ = self._project(_stretched(position) * shape[:, rows], rows)
+            depletion, _ = self._project(
+                self._highest * _stretched(position) * shape[:, rows], rows
+            )
             return np.log(depletion + _TINY) - np.log(self.target)
 
         rows = np.arange(shape.shape[1])
         found = find_root(excess, (0.0, 1.0), args=(rows,), tolerances={"fatol": 1e-10})
         out_of_reach = np.where(found.f_bracket[0] <= 0, 0.0, 1.0)
-        return _stretched(np.where(found.success, found.x, out_of_reach)) * shape
+        return self._highest * _stretched(np.where(found.success, found.x, out_of_reach)) * shape
 
     def _project(self, rates: Array, rows: Array, with_catch: bool = False) -> tuple[Array, Array]:
         """The last year's depletion and, if asked, the total catch."""
         dynamics, multipliers = self.dynamics, self.multipliers[:, rows]
-        numbers = np.tile(dynamics.first_numbers, (*rates.shape[1:], 1))
+        numbers = np.tile(self.first_numbers, (*rates.shape[1:], 1))
         catch = np.zeros(rates.shape[1:])
         for row, rate in enumerate(rates):
-            mortality = Mortality(dynamics.schedules, rate)
+            mortality = dynamics.fishing(dynamics.schedules[row], rate)
+            spawners = mortality.spawners(numbers)
             if with_catch:
                 catch += mortality.catch(numbers)
             if row + 1 < len(rates):
-                numbers = dynamics.advance(numbers, mortality, multipliers[row + 1])
-        return dynamics.biomass(numbers) / dynamics.biomass(dynamics.first_numbers), catch
+                recruits = dynamics.recruitment.recruits(spawners) * multipliers[row + 1]
+                numbers = next_numbers(numbers, mortality.survival, recruits)
+        return spawners / self.unfished_biomass, catch
 
 
 def _rise_and_fall(years: int) -> Array:
@@ -86,5 +98,5 @@ def _rise_and_fall(years: int) -> Array:
 
 
 def _stretched(position: Array) -> Array:
-    """Map 0..1 onto F from 0 to the cap, so that log depletion is nearly linear in position."""
-    return MAX_FISHING_MORTALITY * position / (5 - 4 * position)
+    """Map 0..1 onto a share of the highest F, so that log depletion is nearly linear in position."""
+    return position / (5 - 4 * position)

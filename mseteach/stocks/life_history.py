@@ -1,10 +1,12 @@
 """Growth, maturity and selectivity at age."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from mseteach.arrays import Array, sum_over_ages
+from mseteach.stocks.seasons import Seasons
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,14 +23,30 @@ class Schedules:
     landed_weight: Array | None = None
     f_before_spawning: Array | float = 0.0
     m_before_spawning: Array | float = 0.0
+    seasons: Seasons | None = None
+    """If given, they say when fish spawn, in place of the two fields above."""
 
     @property
+    def living_weight(self) -> Array:
+        """The weight of a fish in the sea."""
+        return self.weight if self.stock_weight is None else self.stock_weight
+
+    @cached_property
+    def spawns_first(self) -> bool:
+        """Whether spawning comes before all of the year's deaths."""
+        return not (
+            self.seasons or np.any(self.f_before_spawning) or np.any(self.m_before_spawning)
+        )
+
+    @cached_property
     def spawning_weight(self) -> Array:
         """The spawning biomass that one fish of each age stands for."""
-        return (self.weight if self.stock_weight is None else self.stock_weight) * self.maturity
+        return self.living_weight * self.maturity
 
     def spawners(self, numbers: Array, fishing_mortality: Array) -> Array:
         """The spawning biomass of numbers on 1 January, after the deaths before spawning."""
+        if self.spawns_first:
+            return sum_over_ages(numbers, self.spawning_weight)
         fishing = self.f_before_spawning * self.selectivity * fishing_mortality[..., None]
         alive = np.exp(-fishing - self.m_before_spawning * self.natural_mortality)
         return sum_over_ages(numbers * alive, self.spawning_weight)
@@ -47,6 +65,14 @@ def logistic(ages: Array, age_50: Array | float, age_95: Array | float) -> Array
 def length_at_age(ages: Array, at_age_1: float, asymptote: float, rate: float) -> Array:
     """Von Bertalanffy growth: L∞ + (L1 - L∞) exp(-k (a - 1))."""
     return asymptote + (at_age_1 - asymptote) * np.exp(-rate * (ages - 1))
+
+
+def share_longer(minimum: Array, mean_length: Array, length_cv: float) -> Array:
+    """The share of each age at or above each minimum, with lengths normal around their mean."""
+    from scipy.special import ndtr
+
+    margin = (mean_length - minimum[..., None]) / np.maximum(length_cv * mean_length, 1e-12)
+    return np.where(minimum[..., None] > 0, ndtr(margin), 1.0)
 
 
 def mean_weight(length: Array, coefficient: float, exponent: float, length_cv: float) -> Array:

@@ -1,14 +1,17 @@
 """Stock and recruitment."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
-from mseteach.arrays import Array, lognormal
+from mseteach import limits
+from mseteach.arrays import Array, correlated, lognormal
 
 Value = Array | float
+Shape = Literal["beverton_holt", "ricker", "hockey_stick", "mean"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +21,11 @@ class Recruitment(ABC):
     slope: Value
     """Recruits for each unit of spawning biomass in a very small stock."""
     crowding: Value
+
+    @classmethod
+    @abstractmethod
+    def from_steepness(cls, steepness: Value, b0: Value, r0: Value) -> Self:
+        """The curve through (B0, R0) that gives ``steepness`` × R0 at a fifth of B0."""
 
     @abstractmethod
     def recruits(self, spawning_biomass: Array) -> Array:
@@ -37,7 +45,6 @@ class BevertonHolt(Recruitment):
 
     @classmethod
     def from_steepness(cls, steepness: Value, b0: Value, r0: Value) -> Self:
-        """The curve through (B0, R0) that gives ``steepness`` × R0 at a fifth of B0."""
         scale = b0 * (1 - steepness)
         return cls(4 * steepness * r0 / scale, (5 * steepness - 1) / scale)
 
@@ -70,6 +77,10 @@ class Ricker(Recruitment):
 class HockeyStick(Recruitment):
     """R = slope × min(B, 1 / crowding)."""
 
+    @classmethod
+    def from_steepness(cls, steepness: Value, b0: Value, r0: Value) -> Self:
+        return cls(5 * steepness * r0 / b0, 5 * steepness / b0)
+
     def recruits(self, spawning_biomass: Array) -> Array:
         return self.slope * np.minimum(spawning_biomass, 1 / self.crowding)
 
@@ -80,6 +91,10 @@ class HockeyStick(Recruitment):
 class MeanRecruitment(Recruitment):
     """R = ``slope``, whatever the spawning biomass."""
 
+    @classmethod
+    def from_steepness(cls, steepness: Value, b0: Value, r0: Value) -> Self:
+        return cls(r0, 0 * b0)
+
     def recruits(self, spawning_biomass: Array) -> Array:
         return self.slope + 0 * (spawning_biomass + self.crowding)
 
@@ -87,13 +102,38 @@ class MeanRecruitment(Recruitment):
         return self.recruits(spawners_per_recruit)
 
 
-CURVES: dict[str, type[BevertonHolt | Ricker]] = {"beverton_holt": BevertonHolt, "ricker": Ricker}
+CURVES: dict[str, type[Recruitment]] = {
+    "beverton_holt": BevertonHolt,
+    "ricker": Ricker,
+    "hockey_stick": HockeyStick,
+    "mean": MeanRecruitment,
+}
 
 
-def recruitment_multipliers(noise: Array, sd: float, autocorrelation: float) -> Array:
-    """Lognormal multipliers with mean 1, whose logs follow w[t] = ρ w[t-1] + sd noise[t]."""
-    fresh = np.sqrt(1 - autocorrelation**2)
-    standard = noise.copy()
-    for row in range(1, len(noise)):
-        standard[row] = autocorrelation * standard[row - 1] + fresh * noise[row]
-    return lognormal(standard, sd / fresh)
+def recruitment_multipliers(
+    noise: Array, sd: float, autocorrelation: float, bias_correction: bool = True
+) -> Array:
+    """Lognormal multipliers with a long-run log SD of ``sd``: of mean 1, or else of median 1."""
+    standard = correlated(noise, autocorrelation)
+    return lognormal(standard, sd) if bias_correction else np.exp(sd * standard)
+
+
+def resampled_multipliers(noise: Array, series: tuple[float, ...], block_years: int) -> Array:
+    """Runs of ``block_years`` values from a series, over its mean.
+
+    A run starts anywhere and wraps round the end, so that every value is equally likely.
+    """
+    from scipy.special import ndtr
+
+    rows = np.arange(len(noise))
+    within = rows % block_years
+    starts = (ndtr(noise[rows - within]) * len(series)).astype(int)
+    return (np.array(series) / np.mean(series))[(starts + within[:, None]) % len(series)]
+
+
+def resampling_faults(series: tuple[float, ...], block_years: int) -> Iterator[tuple[str, str]]:
+    """What is wrong with the settings ``resampled_recruits`` and ``block_years``."""
+    if series and not (min(series) > 0 and len(series) <= limits.YEARS):
+        yield "resampled_recruits", f"up to {limits.YEARS} numbers, all above 0"
+    elif block_years > max(len(series), 1):
+        yield "block_years", f"at most the number of resampled_recruits ({len(series)})"

@@ -41,7 +41,6 @@ class SchaeferStock(StockFromData):
     """
 
     history_note = "drew parameters under which the recorded catches could not all be taken"
-    fishing_label = "Harvest rate"
 
     # fmt: off
     data: CatchData = setting(..., "Data", "A CatchData object, such as mse.redfish().")

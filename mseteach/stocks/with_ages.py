@@ -1,15 +1,23 @@
 """What all stocks with ages offer."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from mseteach.arrays import Array
 from mseteach.errors import InputError, shown
-from mseteach.stocks.base import Stock
-from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY
+from mseteach.settings import setting
+from mseteach.stocks.age_population import AgePopulation
+from mseteach.stocks.areas import Areas
+from mseteach.stocks.base import MAIN_POINTS, Stock
+from mseteach.stocks.catch_equation import Mortality
 from mseteach.stocks.equilibrium import Equilibrium
+from mseteach.stocks.life_history import logistic
+from mseteach.stocks.seasonal_mortality import SeasonalHarvest, SeasonalMortality
+from mseteach.stocks.seasons import Seasons
+from mseteach.streams import Streams
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,21 +28,88 @@ class StockWithAges(Stock):
 
     biomass_label = "Spawning biomass"
 
+    # fmt: off
+    seasons: Seasons | None = setting(None, "Seasons", "A Seasons object, or None for one season.")
+    areas: Areas | None = setting(None, "Areas", "An Areas object, or None for one area.")
+    catch_equation: Literal["baranov", "harvest_rate"] = setting(
+        "baranov", "Catch equation", "Fishing runs alongside natural deaths at a rate F, or takes a "
+        "share of the stock at the start of each season.")
+    selectivity_changes: tuple[tuple[int, float, float], ...] = setting(
+        (), "Selectivity changes", "A list of (year, age at 50%, age at 95%), each of which holds "
+        "from its year on.")
+    # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        yield from super()._conflicts()
+        allowed, earliest = self._changeable_years, -np.inf
+        for year, age_50, age_95 in self.selectivity_changes:
+            if not (year in allowed and year > earliest and age_50 < age_95):
+                order = f"in order of year, within {allowed.start} to {allowed.stop - 1}"
+                yield "selectivity_changes", f"{order}, each with its age at 50% below that at 95%"
+            elif age_50 > self.age_range[-1]:
+                yield "selectivity_changes", f"with no age at 50% above {self.age_range[-1]}"
+            earliest = year
+
+    @property
+    def _changeable_years(self) -> range:
+        return self.years
+
+    @property
+    def fishing_label(self) -> str:
+        return "Harvest rate" if self.catch_equation == "harvest_rate" else "Fishing mortality"
+
+    @property
+    def season_count(self) -> int:
+        return self.seasons.count if self.seasons else 1
+
+    @property
+    def recruitment_season(self) -> int:
+        return self.seasons.recruitment_season if self.seasons else 1
+
+    @property
+    def area_count(self) -> int:
+        return self.areas.count if self.areas else 1
+
+    def start(self, streams: Streams) -> AgePopulation:
+        population, points = self._after_history(streams), self.reference_points
+        if self.areas:
+            population.spread(len(self.years) - len(self.managed_years), self.areas)
+        constants = {name: getattr(points, name) for name in MAIN_POINTS}
+        constants["station_error"] = self.index_sd(1)
+        population.constants |= {name: np.full(streams.count, v) for name, v in constants.items()}
+        return population
+
+    @abstractmethod
+    def _after_history(self, streams: Streams) -> AgePopulation: ...
+
     @abstractmethod
     def _equilibrium(self) -> Equilibrium: ...
+
+    def _fishing(self) -> type[Mortality]:
+        if self.catch_equation == "harvest_rate":
+            return SeasonalHarvest
+        return SeasonalMortality if self.seasons else Mortality
+
+    def _changed_selectivity(self) -> Iterator[tuple[int, Array]]:
+        """The row from which each change holds, with its curve."""
+        for year, age_50, age_95 in self.selectivity_changes:
+            yield year - self.years.start, logistic(np.array(self.age_range), age_50, age_95)
 
     def equilibrium(self, fishing_mortality: Array | list[float] | None = None) -> "pd.DataFrame":
         """Where the stock settles under each constant F (by default, from 0 to past Fcrash)."""
         import pandas as pd
 
+        curves = self._equilibrium()
         if fishing_mortality is None:
             points = self.reference_points
             highest = 1.1 * (points.f_crash or max(4 * points.f_msy, points.f_max or 0))
-            fishing_mortality = np.linspace(0, min(highest, MAX_FISHING_MORTALITY), 201)
+            fishing_mortality = np.linspace(0, min(highest, curves.highest_rate), 201)
         rates = np.atleast_1d(np.asarray(fishing_mortality, dtype=float))
-        if not (rates >= 0).all():
-            raise InputError(f"fishing_mortality is {shown(rates)}; each must be at least 0.")
-        curves = self._equilibrium()
+        if not ((rates >= 0) & (rates <= curves.highest_rate)).all():
+            raise InputError(
+                f"fishing_mortality is {shown(rates)}; each must be at least 0 and at most "
+                f"{curves.highest_rate:.3g}."
+            )
         names = ("catch", "biomass", "recruits", "yield_per_recruit", "spawners_per_recruit")
         columns = {name: getattr(curves, name)(rates) for name in names}
         return pd.DataFrame(columns, index=pd.Index(rates, name="fishing_mortality"))

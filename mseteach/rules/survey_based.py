@@ -1,0 +1,122 @@
+"""Rules that move the TAC up or down from a survey alone (Hillary 2009, section 5)."""
+
+from collections.abc import Iterator, Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from mseteach import limits
+from mseteach.arrays import Array
+from mseteach.errors import InputError, unknown
+from mseteach.observe.data import Data
+from mseteach.observe.survey import Survey
+from mseteach.settings import Settings, setting
+from mseteach.stocks.base import Stock
+
+
+class SurveyRule(Settings):
+    """Multiplies the last TAC. It stays as it is until there is a new survey to act on."""
+
+    uses_estimate: ClassVar[bool] = False
+    reads_ages: ClassVar[bool]
+
+    survey_name: str | None = setting(
+        None, "Survey", "The name of the survey to follow. If empty, the first that suits the rule."
+    )
+
+    def multiplier(self, index: Array, surveyed: Array, data: Data) -> Array:
+        """The change in TAC, from the columns of the index that have a survey."""
+        raise NotImplementedError
+
+    def require(self, surveys: Mapping[str, Survey], stock: Stock) -> Survey:
+        """The survey that the rule will follow, or an error that says what is missing."""
+        suitable = [name for name, survey in surveys.items() if survey.at_age == self.reads_ages]
+        if not suitable:
+            raise InputError(
+                f"{type(self).__name__} needs a survey at age. Give the procedure "
+                'more_surveys=[mse.Survey(name="acoustic", quantity="numbers")].'
+            )
+        if self.survey_name not in (None, *suitable):
+            raise unknown("survey that suits the rule called", self.survey_name, suitable)
+        return surveys[self.survey_name or suitable[0]]
+
+    def __call__(self, estimate: Array, data: Data) -> Array:
+        suitable = (name for name, v in data.indices.items() if (v.ndim == 3) == self.reads_ages)
+        index = data.indices[self.survey_name or next(suitable)]
+        surveyed = np.flatnonzero(~np.isnan(index[0]).reshape(len(data.years), -1).all(axis=1))
+        if len(surveyed) < 2 or data.memory.get("survey acted on") == surveyed[-1]:
+            return data.last_tac
+        data.memory["survey acted on"] = surveyed[-1]
+        with np.errstate(all="ignore"):  # an index of 0 gives no number, so the TAC stays
+            return data.last_tac * self.multiplier(index, surveyed, data)
+
+
+class IndexRatioRule(SurveyRule):
+    """TAC = last TAC × latest index / the one before.
+
+    With ``lag=2`` in the procedure, this is TAC[y+1] = TAC[y] × I[y-1] / I[y-2].
+    """
+
+    reads_ages = False
+    positional = ("span",)
+
+    span: int = setting(
+        1, "Surveys compared", "The ratio is the mean change over this many of the latest steps.",
+        unit="steps", ge=1, le=limits.YEARS,
+    )  # fmt: skip
+
+    def multiplier(self, index: Array, surveyed: Array, data: Data) -> Array:
+        steps = min(self.span, len(surveyed) - 1)
+        latest, earlier = index[:, surveyed[-1]], index[:, surveyed[-1 - steps]]
+        return np.where(earlier > 0, latest / earlier, np.nan) ** (1 / steps)
+
+
+class TotalMortalityRule(SurveyRule):
+    """TAC = last TAC × the smaller of limit / Z for juveniles and for adults.
+
+    Z is the fall in the survey's cohorts between its last two years. Noise can bring it near 0,
+    so give the procedure a ``max_change``.
+    """
+
+    reads_ages = True
+
+    # fmt: off
+    juvenile_limit: float = setting(
+        ..., "Juvenile limit", "Precautionary total mortality Z.", unit="per year", gt=0, le=10)
+    adult_limit: float = setting(
+        ..., "Adult limit", "Precautionary total mortality Z.", unit="per year", gt=0, le=10)
+    juvenile_ages: tuple[int, int] = setting((1, 2), "Juvenile ages", "A pair: (first, last).")
+    adult_ages: tuple[int, int] = setting((3, 6), "Adult ages", "A pair: (first, last).")
+    # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        for name in ("juvenile_ages", "adult_ages"):
+            if not 0 <= getattr(self, name)[0] <= getattr(self, name)[1]:
+                yield name, "a first age, 0 or more, and a last age no younger"
+
+    def require(self, surveys: Mapping[str, Survey], stock: Stock) -> Survey:
+        survey = super().require(surveys, stock)
+        gap = np.diff(np.flatnonzero(~np.isnan(survey.stations_by_year(stock)))).max(initial=1)
+        first, last = survey.ages or (stock.first_age, stock.age_range[-1])
+        if (survey.season or 1) < stock.recruitment_season:
+            first = max(first, stock.first_age + 1)
+        last = min(last, stock.age_range[-2]) - gap
+        for name in ("juvenile_ages", "adult_ages"):
+            if not first <= (ages := getattr(self, name))[0] <= ages[1] <= last:
+                raise InputError(
+                    f"{name} is {ages}; it must be within {first} to {last}, the ages that survey "
+                    f"{survey.name!r} sees and sees again, short of the plus group."
+                )
+        return survey
+
+    def multiplier(self, index: Array, surveyed: Array, data: Data) -> Array:
+        before, after = surveyed[-2:]
+        ratios = []
+        for limit, (first, last) in (
+            (self.juvenile_limit, self.juvenile_ages),
+            (self.adult_limit, self.adult_ages),
+        ):
+            ages, gap = np.arange(first, last + 1) - data.ages.start, after - before
+            survival = index[:, after, ages + gap].sum(axis=1) / index[:, before, ages].sum(axis=1)
+            ratios.append(limit / np.maximum(-np.log(survival) / gap, 0))
+        return np.minimum(*ratios)

@@ -1,0 +1,55 @@
+"""The seasons of a year (Hillary 2009, section 2.1)."""
+
+from collections.abc import Iterator
+
+from mseteach import limits
+from mseteach.settings import Settings, setting
+
+
+class Seasons(Settings):
+    """A year in parts, counted from 1. ``Seasons([0, 0.2, 0.5, 0.3])`` has four.
+
+    The year's fishing rate and natural mortality are shared out among them.
+    """
+
+    positional = ("fishing_shares",)
+
+    # fmt: off
+    fishing_shares: tuple[float, ...] = setting(
+        (1.0,), "Fishing by season", "A list with each season's share of the year's fishing effort.")
+    mortality_shares: tuple[float, ...] | None = setting(
+        None, "Natural mortality by season", "A list with each season's share of M, or None for "
+        "equal shares.")
+    recruitment_season: int = setting(
+        1, "Recruitment season", "Recruits arrive at its start.", ge=1, le=limits.SEASONS)
+    spawning_season: int = setting(
+        1, "Spawning season", "Spawning biomass is counted in it.", ge=1, le=limits.SEASONS)
+    f_before_spawning: float = setting(
+        0.0, "Fishing before spawning", "Share of the spawning season's fishing.", ge=0, le=1)
+    m_before_spawning: float = setting(
+        0.0, "Deaths before spawning", "Share of the spawning season's natural mortality.", ge=0, le=1)
+    # fmt: on
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        if self.count > limits.SEASONS or not are_shares(self.fishing_shares):
+            yield (
+                "fishing_shares",
+                f"1 to {limits.SEASONS} numbers, none negative, that add up to 1",
+            )
+            return
+        deaths = self.mortality_shares
+        if deaths is not None and not (len(deaths) == self.count and are_shares(deaths)):
+            yield "mortality_shares", f"{self.count} numbers, none negative, that add up to 1"
+        for name in ("recruitment_season", "spawning_season"):
+            if getattr(self, name) > self.count:
+                yield name, f"at most the number of seasons ({self.count})"
+
+    @property
+    def count(self) -> int:
+        """How many seasons there are."""
+        return len(self.fishing_shares)
+
+
+def are_shares(values: tuple[float, ...]) -> bool:
+    """Whether the values are parts of one whole."""
+    return min(values, default=-1) >= 0 and abs(sum(values) - 1) < 1e-6
