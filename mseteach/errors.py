@@ -1,7 +1,12 @@
 """The errors and warnings that mseteach raises on purpose."""
 
+import inspect
+import warnings
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from typing import Any
+
+from mseteach.shell import ipython_shell, running_cell
 
 
 class InputError(ValueError):
@@ -25,6 +30,38 @@ class StageError(RuntimeError):
 
 class MseWarning(UserWarning):
     """The work was done, but something about it deserves a look."""
+
+
+def warn(message: str) -> None:
+    """Give an `MseWarning` from the user's own line, however deep in the package it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "mseteach":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, MseWarning, stacklevel=level)
+
+
+def _show_warnings_plainly() -> None:
+    """Show ours as one line, which in a notebook is not red. Filters and other warnings are left be."""
+    usual_format, usual_show = warnings.formatwarning, warnings.showwarning
+
+    def plain_format(message: Any, category: type[Warning], *rest: Any, **named: Any) -> str:
+        if issubclass(category, MseWarning):
+            return f"Warning: {message}\n"
+        return usual_format(message, category, *rest, **named)
+
+    def plain_show(message: Any, category: type[Warning], *rest: Any, **named: Any) -> None:
+        if issubclass(category, MseWarning) and running_cell():
+            text = plain_format(message, category).rstrip()
+            ipython_shell().display_pub.publish({"text/plain": text})
+        else:
+            usual_show(message, category, *rest, **named)
+
+    warnings.formatwarning = plain_format  # type: ignore[assignment]
+    if ipython_shell():
+        warnings.showwarning = plain_show
+
+
+_show_warnings_plainly()
 
 
 def shown(value: object) -> str:

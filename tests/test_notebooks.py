@@ -16,6 +16,7 @@ NOTEBOOKS = sorted(
     for path in (ROOT / folder).rglob("*.ipynb")
     if ".ipynb_checkpoints" not in path.parts
 )
+ABSOLUTE_PATH = re.compile(r"(?<![\w./<])/[\w.-]+/[\w.-]+|\b[A-Za-z]:[\\/]+\w+")
 
 
 @pytest.mark.parametrize(
@@ -48,3 +49,13 @@ def test_links_resolve(name):
         text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     links = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", text)
     assert [link for link in links if not (path.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_saved_outputs_hold_no_stderr_and_no_absolute_path(name):
+    cells = nbformat.read(ROOT / name, 4).cells
+    for output in (output for cell in cells for output in cell.get("outputs", ())):
+        assert output.get("name") != "stderr", output.text
+        parts = [output.get("text", ""), *output.get("traceback", ())]
+        parts += [text for kind, text in output.get("data", {}).items() if kind.startswith("text/")]
+        assert ABSOLUTE_PATH.findall("\n".join(parts)) == []

@@ -1,10 +1,9 @@
 """Every procedure under every scenario."""
 
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, Self
 
-from mseteach.errors import InputError, MseWarning, shown, unknown
+from mseteach.errors import InputError, shown, unknown, warn
 from mseteach.files.project import Project
 from mseteach.files.results import same_settings
 from mseteach.files.text import FilePath
@@ -66,9 +65,9 @@ class Grid(Mapping[str, Run]):
                         self._project.add(run)
                     self._runs[name] = run
                     for note in run.notes:
-                        warnings.warn(f"{name}: {note}", MseWarning, stacklevel=2)
+                        warn(f"{name}: {note}")
         except KeyboardInterrupt:
-            warnings.warn(f"Interrupted. {self!r}", MseWarning, stacklevel=2)
+            warn(f"Interrupted. {self!r}")
         return self
 
     def _take_from_project(self) -> None:

@@ -5,10 +5,11 @@ since that replaces the output that held it.
 """
 
 import json
-import sys
 from functools import cache
 from typing import Any
 from uuid import uuid4
+
+from mseteach.shell import ipython_shell, running_cell
 
 _carrier: str | None = None
 """The id of the cell whose output holds BokehJS."""
@@ -50,8 +51,7 @@ def _show(figure: Any) -> None:
     from IPython.display import display
 
     global _carrier, _carried_in
-    shell = _shell()
-    cell = shell.get_parent().get("metadata", {}).get("cellId", "")
+    shell, cell = ipython_shell(), running_cell()
     if _carrier is None or (cell and cell == _carrier and shell.execution_count != _carried_in):
         loader = (
             "if (!window.Bokeh) { const script = document.createElement('script');"
@@ -62,14 +62,10 @@ def _show(figure: Any) -> None:
     display({"text/html": figure_html(figure), "text/plain": "<plot>"}, raw=True)
 
 
-def _shell() -> Any:
-    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-
-
 def show_figures_in_notebook() -> None:
     """Make a figure that ends a cell draw itself. Does nothing outside a notebook."""
     from bokeh.models import Column, GridPlot, Plot, Row
 
-    if hasattr(shell := _shell(), "kernel"):
+    if hasattr(shell := ipython_shell(), "kernel"):
         for kind in (Plot, GridPlot, Row, Column):
             shell.display_formatter.ipython_display_formatter.for_type(kind, _show)
