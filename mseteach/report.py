@@ -20,6 +20,7 @@ from mseteach.performance.objectives import Goals, target_objective
 from mseteach.performance.scorecard import goal_list, scorecard
 from mseteach.performance.statistics import Target, as_target, statistics
 from mseteach.plots.display import bokeh_script, figure_html
+from mseteach.plots.names import by_title
 from mseteach.version import __version__
 
 _STYLE = """
@@ -67,7 +68,9 @@ def report_html(
     first = next(iter(listed.values()))
     aim = target_objective(as_target(target), first)
     goals = [*goals, aim] if target else goals
-    notes = " ".join(f"{name}: {note}" for name, run in listed.items() for note in run.notes)
+    notes = " ".join(
+        f"{name}: {note}" for name, run in by_title(listed).items() for note in run.notes
+    )
     settings = pd.DataFrame({name: parameters(run, in_words=True) for name, run in listed.items()})
     sections: list[tuple[str, str, Any]] = [
         ("Scorecard", "How each procedure did against each objective.", scorecard(listed, goals)),

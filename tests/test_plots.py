@@ -1,10 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from bokeh.models import ColumnDataSource
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mseteach as mse
+from mseteach.stocks.age_data import Block
 from tests.conftest import renamed
 
 
@@ -89,3 +91,66 @@ def test_boxes_are_bokeh_figures(at_age, paths):
 def test_boxes_say_what_is_wrong(at_age, change, options, message):
     with pytest.raises(mse.InputError, match=message):
         mse.plots.boxes.sheet(change(at_age), **options)
+
+
+def test_profile_limits_are_measured_from_the_lowest_point():
+    table = pd.DataFrame({"a": [1, 2, 3, 4, 5], "delta_nll": [np.nan, -1.8, -1, 0, 2]})
+    (chart,) = mse.plots.profile.sheet(table).charts
+    assert_allclose(drawn(chart, "95% limit")["y"], 0.12)
+    table.insert(1, "b", 1)
+    bands = mse.plots.profile.sheet(table).charts[0].layers
+    assert [band.data["x"].tolist() for band in bands] == [[2], [3], [4], [5], []]
+
+
+@pytest.mark.parametrize("rise", [[0.7, 3], [np.nan, np.nan]])
+def test_a_profile_that_misses_the_best_fit_is_measured_from_the_fit(rise):
+    (chart,) = mse.plots.profile.sheet(pd.DataFrame({"a": [1, 2], "delta_nll": rise})).charts
+    assert_allclose(drawn(chart, "95% limit")["y"], 1.92)
+
+
+def test_a_conditioned_stock_shows_blim_and_bpa(small_run):
+    stock = mse.ConditionedStock(
+        data=(data := mse.plaice_like()[0]),
+        numbers=Block.of([data.need("stock_numbers")]),
+        fishing=Block.of([data.need("fishing_mortality")]),
+        recruitment=mse.RecruitmentCurve("mean", a=1e6),
+        zones=mse.Zones(0.3, 0.6),
+    )
+    run = mse.simulate(stock, mse.Procedure(rule=mse.FixedRate(0.2)), 2)
+    biomass, depletion, catch = mse.plots.envelope.sheet(
+        run, ["biomass", "depletion", "landings"]
+    ).charts
+    points = stock.reference_points
+    for name, multiple in (("Blim", 0.3), ("Bpa", 0.6)):
+        assert_allclose(drawn(biomass, name)["y"], multiple * points.b_msy)
+        assert_allclose(drawn(depletion, name)["y"], multiple * points.b_msy / points.b0)
+    without = (
+        catch,
+        *mse.plots.envelope.sheet(run, "biomass", reference_points=False).charts,
+        *mse.plots.envelope.sheet(small_run, "biomass").charts,
+    )
+    assert not any(layer.legend == "Blim" for chart in without for layer in chart.layers)
+
+
+def test_plots_keep_scenario_and_procedure_apart(small_run):
+    runs = [renamed(small_run, "ICES", "Flatfish"), renamed(small_run, "Right M")]
+    names = ["Flatfish: ICES", "S1: Right M"]
+    assert mse.plots.series.sheet(runs[1]).charts[0].title == "S1: Right M, replicate 1"
+    for given in (runs, {run.label: run for run in runs}):
+        assert [chart.title for chart in mse.plots.kobe.sheet(given).charts] == names
+        assert list(mse.plots.risk.sheet(given).legend())[:2] == names
+        assert list(mse.plots.quilt.sheet(given).charts[0].x.names) == names
+    twice = mse.plots.box.sheet([*runs, runs[1]]).charts[0].x.names
+    assert twice == ("Flatfish: ICES", "S1: Right M (2)", "S1: Right M (3)")
+    clash = {"S1: Right M": runs[0], "S1Right M": runs[1]}
+    assert mse.plots.box.sheet(clash).charts[0].x.names == tuple(clash)
+    assert list(mse.summary(runs).index) == ["FlatfishICES", "S1Right M"]
+
+
+@pytest.mark.parametrize(
+    ("threshold", "words"),
+    [({"above": 0.5 / 1.4, "of": "b_msy"}, "≥ 0.357 Bmsy"), ({"below": 12345.6}, "< 12346")],
+)
+def test_the_risk_title_is_rounded(small_run, threshold, words):
+    (chart,) = mse.plots.risk.sheet(small_run, mse.Objective(**threshold)).charts
+    assert chart.title == f"Risk of failing: biomass {words}"

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mseteach.deciding.game import Game, Walkthrough
-from mseteach.loop.run import Run, Runs, named
+from mseteach.loop.run import Run, Runs
 from mseteach.performance.statistics import QUANTILES
 from mseteach.plots import layers
 from mseteach.plots.chart import (
@@ -22,6 +22,7 @@ from mseteach.plots.chart import (
 from mseteach.plots.draw import Plot
 from mseteach.plots.envelopes import envelope_layers
 from mseteach.plots.models import rule_curve
+from mseteach.plots.names import by_title
 from mseteach.rules.harvest import Rule
 
 
@@ -41,7 +42,7 @@ def _chart(run: Run, quantity: str, drawn: list[Layer]) -> Chart:
 @Plot
 def medians(runs: Runs, quantities: tuple[str, ...] = ("biomass", "catch")) -> Sheet:
     """The median of each run on shared axes. For runs of one replicate, that is what happened."""
-    listed = named(runs)
+    listed = by_title(runs)
     charts = [
         _chart(
             next(iter(listed.values())),

@@ -8,7 +8,7 @@ import numpy as np
 
 from mseteach.arrays import Array
 from mseteach.errors import InputError
-from mseteach.loop.run import Period, Run, Runs, named
+from mseteach.loop.run import Period, Run, Runs
 from mseteach.performance.objectives import WHOLE_PERIOD, Goal, Goals, Objective
 from mseteach.performance.scorecard import goal_list, non_dominated, scorecard
 from mseteach.performance.statistics import summary
@@ -26,6 +26,7 @@ from mseteach.plots.chart import (
 )
 from mseteach.plots.distributions import statistic_axis
 from mseteach.plots.draw import Plot
+from mseteach.plots.names import by_title
 
 _SHADES = ("#f7fbff", "#deebf7", "#c6dbef", "#9ecae1", "#6baed6")
 _FAR = 1e4
@@ -53,7 +54,7 @@ def tradeoff(
 
     A measure is an objective, or a column of `summary`.
     """
-    listed = named(runs)
+    listed = by_title(runs)
     (across, x_axis, x_sign), (up, y_axis, y_sign) = _measure(listed, x), _measure(listed, y)
     best = non_dominated(np.column_stack([x_sign * across, y_sign * up]))
     names, order = np.array(list(listed)), np.argsort(across[best])
@@ -76,7 +77,7 @@ def tradeoff(
 def kobe(runs: Runs, period: Period | None = None) -> Sheet:
     """Biomass and F as multiples of their MSY levels: the median path, and where replicates end."""
     charts = []
-    for name, run in named(runs).items():
+    for name, run in by_title(runs).items():
         first, last = run.period(period)
         size = run.values("biomass", (first, last)) / run.values("b_msy")[:, None]
         rate = run.values("fishing_mortality", (first, last)) / run.values("f_msy")[:, None]
@@ -130,7 +131,7 @@ def kobe_chart(
 @Plot
 def quilt(runs: Runs, objectives: Goals | None = None) -> Sheet:
     """Every run against every objective. Within a row, darker is better."""
-    table = scorecard(runs, objectives).table()
+    table = scorecard(by_title(runs), objectives).table()
     names, goals = list(dict.fromkeys(table.run)), list(dict.fromkeys(table.objective))[::-1]
     x, y = table.run.map(names.index).to_numpy(), table.objective.map(goals.index).to_numpy()
     rank = table.groupby("objective").value.transform(lambda v: (v - v.min()) / (np.ptp(v) or 1))
@@ -156,7 +157,7 @@ def quilt(runs: Runs, objectives: Goals | None = None) -> Sheet:
 @Plot
 def spider(runs: Runs, objectives: Goals | None = None) -> Sheet:
     """One spoke for each objective: a probability from 0 to 1, or a share of the best run's score."""
-    goals, listed = goal_list(objectives), named(runs)
+    goals, listed = goal_list(objectives), by_title(runs)
     if len(goals) < 3:
         raise InputError(f"A spider plot needs at least 3 objectives; there are {len(goals)}.")
     values = np.array([[goal.score(run).value for goal in goals] for run in listed.values()])
@@ -193,12 +194,19 @@ def risk(runs: Runs, objective: Objective | None = None) -> Sheet:
     if not isinstance(goal, Objective) or goal.quantity in WHOLE_PERIOD:
         raise InputError("Risk by year needs an Objective on a yearly quantity, such as biomass.")
     drawn, ends = [], []
-    for number, (name, run) in enumerate(named(runs).items()):
+    for number, (name, run) in enumerate(by_title(runs).items()):
         first, last = run.period(goal.period)
         years, chance = np.arange(first, last + 1), 1 - goal.successes(run).mean(axis=0)
         drawn.append(layers.nth_line(years, chance, number, name))
         ends += [first - 0.5, last + 0.5]
     span = min(ends), max(ends)
     drawn.append(layers.level(1 - goal.certainty, span, "Risk accepted"))
-    title = f"Risk of failing: {goal.threshold_words()}"
+    title = f"Risk of failing: {_rounded(goal).threshold_words()}"
     return Sheet([Chart(title, Axis("Year", limits=span), Axis("Probability", "risk"), drawn)])
+
+
+def _rounded(goal: Objective) -> Objective:
+    """The objective with its threshold to three figures, or to a whole number if it has more."""
+    side = "below" if goal.above is None else "above"
+    threshold = getattr(goal, side)
+    return goal.replace(**{side: float(format(threshold, ".3g" if threshold < 100 else ".0f"))})

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mseteach.arrays import Array
-from mseteach.loop.run import Period, Run, Runs, named
+from mseteach.loop.run import Period, Run, Runs
 from mseteach.performance.statistics import (
     QUANTILES,
     checked_quantiles,
@@ -15,6 +15,7 @@ from mseteach.performance.statistics import (
 from mseteach.plots import layers
 from mseteach.plots.chart import BLACK, SKY, VERMILION, Axis, Chart, Layer, Sheet, columns_for, pick
 from mseteach.plots.draw import Plot
+from mseteach.plots.names import by_title
 
 Periods = Period | Mapping[str, Period] | None
 """One period, or named periods."""
@@ -67,7 +68,7 @@ def box(
     period: Period | None = None,
 ) -> Sheet:
     """Box plots of any columns of `replicate_statistics`: the middle half and 90% of replicates."""
-    listed = named(runs)
+    listed = by_title(runs)
     values = [replicate_values(run, period) for run in listed.values()]
     first = next(iter(listed.values()))
     charts = []
@@ -92,7 +93,7 @@ def bars(
     reference_points: bool = True,
 ) -> Sheet:
     """The median of statistics in each period, with whiskers between two quantiles."""
-    listed, (lower, upper) = named(runs), checked_quantiles(quantiles)
+    listed, (lower, upper) = by_title(runs), checked_quantiles(quantiles)
     first, x = next(iter(listed.values())), np.arange(len(listed))
     titled = titled_periods(first, periods)
     values = {t: [replicate_values(r, p) for r in listed.values()] for t, p in titled.items()}

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from mseteach.errors import InputError, shown
-from mseteach.loop.run import Run, Runs, named
+from mseteach.loop.run import Period, Run, Runs
 from mseteach.performance.statistics import QUANTILES, Target, as_target, checked_quantiles
 from mseteach.plots import layers
 from mseteach.plots.chart import (
     BLACK,
+    GREEN,
     GREY,
     PURPLE,
     SKY,
@@ -21,6 +22,9 @@ from mseteach.plots.chart import (
     pick,
 )
 from mseteach.plots.draw import Plot
+from mseteach.plots.names import by_title
+from mseteach.stocks.base import Zones
+from mseteach.stocks.conditioned import ConditionedStock
 
 
 @Plot
@@ -45,13 +49,15 @@ def envelope(
         Two more percentiles to draw as lines.
     traces
         How many replicates to draw. They are the same ones for every run.
+    reference_points
+        Draws the level at MSY and, on the biomass of a `ConditionedStock`, Blim and Bpa.
     target
         (depletion, year, certainty): marks its three outcomes on a depletion envelope.
     """
     if not (isinstance(traces, int) and 0 <= traces <= 100):
         raise InputError(f"traces is {shown(traces)}; it must be a whole number from 0 to 100.")
     quantities = [quantity] if isinstance(quantity, str) else list(quantity)
-    listed, inner = named(runs), checked_quantiles(quantiles)
+    listed, inner = by_title(runs), checked_quantiles(quantiles)
     crowded = len(listed) * len(quantities) > 2
 
     def chart(name: str, run: Run, quantity: str) -> Chart:
@@ -63,6 +69,8 @@ def envelope(
         drawn = [*envelope_layers(years, values, inner, traces), layers.upright([run.period()[0]])]
         if reference_points and (reference := layers.reference_level(run, quantity)):
             drawn.append(layers.level(reference[0], period, reference[1]))
+            if quantity in ("biomass", "depletion") and isinstance(run.stock, ConditionedStock):
+                drawn += _ices_levels(reference[0], run.stock.zones, period)
         note = ""
         if target is not None and quantity == "depletion":
             goal = as_target(target)
@@ -92,6 +100,14 @@ def envelope_layers(
         layers.lines(years, [lower, upper], VERMILION, percentiles),
         layers.lines(years, values[:traces], GREY, "Single replicates", line_width=0.7),
         layers.line(years, median, BLACK, "Median", line_width=2.5),
+    ]
+
+
+def _ices_levels(at_msy: float, zones: Zones, period: Period) -> list[Layer]:
+    """Bpa and Blim, where the zones of a conditioned stock end."""
+    return [
+        layers.level(zones.upper_bound * at_msy, period, "Bpa", "dotdash", GREEN),
+        layers.level(zones.limit_bound * at_msy, period, "Blim", "solid", PURPLE),
     ]
 
 

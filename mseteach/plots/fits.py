@@ -169,22 +169,29 @@ def _around(name: str, values: np.ndarray) -> tuple[Axis, float]:
 
 @Plot
 def profile(table: "pd.DataFrame") -> Sheet:
-    """A table from `mse.profile`. The 95% limit is a rise of 1.92 for one parameter, and 3 for two."""
+    """A table from `mse.profile`. The 95% limit is a rise of 1.92 for one parameter, and 3 for two.
+
+    The rise counts from the lowest point, which is below the fit's 0 if the fit held the parameter.
+    """
     if list(getattr(table, "columns", [""]))[-1] != "delta_nll":
         raise InputError("This plot needs the table that mse.profile(fit, ...) gives.")
     names, rise = list(table.columns[:-1]), table.delta_nll.to_numpy()
-    x = table[names[0]].to_numpy()
+    x, lowest = table[names[0]].to_numpy(), np.nanmin([0, *rise])
     x_axis, width = _around(names[0], x)
     if len(names) == 1:
-        drawn = [layers.line(x, rise), layers.points(x, rise), layers.level(1.92, x, "95% limit")]
-        return Sheet(
-            [Chart("Likelihood profile", x_axis, Axis("Rise in negative log-likelihood"), drawn)]
-        )
+        drawn = [
+            layers.line(x, rise),
+            layers.points(x, rise),
+            layers.level(lowest + 1.92, x, "95% limit"),
+        ]
+        y_axis = Axis("Negative log-likelihood, less the fit's")
+        note = "The limit is 1.92 above the lowest point"
+        return Sheet([Chart("Likelihood profile", x_axis, y_axis, drawn, note)])
     y = table[names[1]].to_numpy()
     (y_axis, height), drawn, below = _around(names[1], y), [], -np.inf
     for limit, shade in _BANDS.items():
         inside, legend = (
-            (rise > below) & (rise <= limit),
+            (rise - lowest > below) & (rise - lowest <= limit),
             f"Up to {limit:g}" if limit < np.inf else "More",
         )
         look = {"width": width, "height": height, "fill_color": shade, "line_color": "#cccccc"}
@@ -198,7 +205,8 @@ def profile(table: "pd.DataFrame") -> Sheet:
             )
         )
         below = limit
-    return Sheet([Chart("Rise in negative log-likelihood (blank: no fit)", x_axis, y_axis, drawn)])
+    note = "Above the lowest point; the 95% limit is 3. Blank: no fit"
+    return Sheet([Chart("Rise in negative log-likelihood", x_axis, y_axis, drawn, note)])
 
 
 @Plot

@@ -7,6 +7,7 @@ from mseteach.loop.run import Run
 from mseteach.plots import layers
 from mseteach.plots.chart import BLACK, BLUE, ORANGE, VERMILION, Axis, Chart, Sheet
 from mseteach.plots.draw import Plot
+from mseteach.plots.names import run_title
 from mseteach.plots.replicates import Replicate
 
 
@@ -29,7 +30,7 @@ def convergence(run: Run) -> Sheet:
     ]
     note = f"{len(rows)} of {flags[:, assessed].size} fits failed"
     charts = [
-        Chart(run.label, year_axis, Axis("Share of fits", limits=(0, 1.05)), shares, note),
+        Chart(run_title(run), year_axis, Axis("Share of fits", limits=(0, 1.05)), shares, note),
         Chart("", year_axis, Axis("Replicate", limits=(0, run.replicates + 1)), failures),
     ]
     return Sheet(charts, height=220)

@@ -49,9 +49,9 @@ def whiskers(x: Any, low: Any, high: Any, legend: str = "") -> Layer:
     return Layer("Segment", data, {"line_color": BLACK, "line_width": 1.5}, legend)
 
 
-def level(y: float, x: Any, legend: str, dash: str = "dashed") -> Layer:
+def level(y: float, x: Any, legend: str, dash: str = "dashed", colour: str = GREY) -> Layer:
     """A horizontal reference line, from the first x to the last."""
-    return line([x[0], x[-1]], [y, y], GREY, legend, line_dash=dash, line_width=1.5)
+    return line([x[0], x[-1]], [y, y], colour, legend, line_dash=dash, line_width=1.5)
 
 
 def upright(x: Sequence[float], dash: str = "dotted") -> Layer:

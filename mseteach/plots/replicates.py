@@ -17,6 +17,7 @@ from mseteach.plots import layers
 from mseteach.plots.chart import BLACK, BLUE, GREY, ORANGE, SKY, Axis, Chart, Layer, Sheet
 from mseteach.plots.draw import Plot
 from mseteach.plots.models import with_ages
+from mseteach.plots.names import run_title
 from mseteach.plots.status import strategy_chart
 
 _COLD_TO_HOT = ("#ffffff", "#fff3b0", "#fed976", "#feb24c", "#fd8d3c", "#f03b20", "#bd0026")
@@ -33,7 +34,7 @@ class Replicate:
         self.run, self.row, self.shared_scale = run, run.row(number), shared_scale
         self.period, self.years, self.year_axis = layers.shown_years(run, projection_only)
         self.visible = self.years <= (self.years[-1] if until is None else until)
-        self.title = f"{run.label}, replicate {number}"
+        self.title = f"{run_title(run)}, replicate {number}"
 
     def __getitem__(self, quantity: str) -> Array:
         return np.where(self.visible, self.run.values(quantity, self.period)[self.row], np.nan)

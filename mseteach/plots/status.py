@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mseteach.loop.run import Run, Runs, named
+from mseteach.loop.run import Run, Runs
 from mseteach.performance.statistics import QUANTILES, checked_quantiles, replicate_values
 from mseteach.plots import layers
 from mseteach.plots.chart import BLACK, VERMILION, Axis, Chart, Layer, Sheet, columns_for
@@ -18,6 +18,7 @@ from mseteach.plots.distributions import (
 )
 from mseteach.plots.draw import Plot
 from mseteach.plots.models import rule_curve
+from mseteach.plots.names import by_title
 from mseteach.rules.harvest import Rule
 from mseteach.stocks.base import Zones
 
@@ -59,7 +60,7 @@ def strategy(
 
     ``periods`` is one period or a dictionary of them; by default short, medium and long term.
     """
-    listed = named(runs)
+    listed = by_title(runs)
     titled = titled_periods(next(iter(listed.values())), periods)
     charts = []
     for name, run in listed.items():
@@ -92,7 +93,7 @@ def depletion_boxes(
     reference_points: bool = True,
 ) -> Sheet:
     """Each replicate's mean depletion, boxed between two quantiles, over each run's own zones."""
-    listed, limits = named(runs), checked_quantiles(quantiles)
+    listed, limits = by_title(runs), checked_quantiles(quantiles)
     every = list(listed.values())
     charts = []
     for title, period in titled_periods(every[0], periods).items():

@@ -7,7 +7,7 @@ import numpy as np
 
 from mseteach.arrays import Array
 from mseteach.errors import InputError, shown
-from mseteach.loop.run import Period, Runs, named
+from mseteach.loop.run import Period, Runs
 from mseteach.plots.chart import (
     BLACK,
     BLUE,
@@ -22,6 +22,7 @@ from mseteach.plots.chart import (
     Sheet,
 )
 from mseteach.plots.draw import Plot
+from mseteach.plots.names import by_title
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -81,7 +82,7 @@ def _arrays(runs: Any, quantity: str | None) -> dict[str, "xr.DataArray"]:
         return {"": _checked(runs)}
     if not isinstance(quantity, str | None):
         raise InputError(f"quantity is {shown(quantity)}; it must be one name, such as 'index'.")
-    return {name: _checked(run[quantity or "biomass"]) for name, run in named(runs).items()}
+    return {name: _checked(run[quantity or "biomass"]) for name, run in by_title(runs).items()}
 
 
 def _checked(array: "xr.DataArray") -> "xr.DataArray":
