@@ -112,7 +112,7 @@ def _fit_xsa(options: argparse.Namespace) -> None:
 def _fit(options: argparse.Namespace) -> None:
     if options.model == "xsa":
         return _fit_xsa(options)
-    data = read_catch_data(options.data, life_history=options.life_history, ages=options.ages)
+    data = read_catch_data(options.data, life_history=options.life_history, ages=options.ages, index=options.index)
     fit = (
         fit_schaefer(data)
         if options.model == "schaefer"
@@ -201,16 +201,16 @@ def _parser() -> argparse.ArgumentParser:
     add = command(_refpoints, "Print the reference points of a .par file as JSON.")
     add("file", metavar="FILE.par")
 
-    add = command(_read, "Show what a data file, or a folder of Lowestoft files, holds.")
+    add = command(_read, "Show what a data file, or a folder of data or of model output, holds.")
     add("file", metavar="FILE")
     add("--json", action="store_true", help="print all its numbers as JSON")
 
     add = command(_fit, "Fit an assessment model.")
     add("model", choices=["schaefer", *_MODELS, "xsa"], type=str.lower)
-    add("data", metavar="DATA", help="a CSV or Excel table; for xsa, a stock")
+    add("data", metavar="DATA", help="a table, or another program's file; for xsa, a stock")
     add("--life-history", metavar="JSON", help="for all but schaefer, sp and sp-ss")
     add("--ages", metavar="CSV", help="catch at age, for the sca models and vpa")
-    add("--index", metavar="FILE", help="surveys at age, for xsa")
+    add("--index", metavar="FILE|NAME", help="for xsa, surveys at age; else one of DATA's indices")
     add("--report", metavar="FILE.html", help="also write a page of diagnostics")
     add("--json", action="store_true", help="print JSON in place of a summary")
 

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from mseteach.errors import InputError, shown
 from mseteach.files.assessment_inputs import read_catch_at_age, read_life_history
-from mseteach.files.tables import Grid, Row, cell_text, find_table, read_table
+from mseteach.files.programs.reading import read_data_sheet, read_model_output
+from mseteach.files.tables import Grid, MissingColumns, Row, cell_text, find_table, read_table
 from mseteach.files.text import FilePath, Source, open_source
 from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_data import CatchData
@@ -21,38 +22,61 @@ _COLUMNS = {
 
 def read_catch_data(
     table: "FilePath | Source | pd.DataFrame",
-    unit: str = "t",
+    unit: str | None = None,
     *,
     life_history: LifeHistory | FilePath | Source | None = None,
     ages: FilePath | Source | None = None,
+    index: str | None = None,
 ) -> CatchData:
     """Read the columns year, catch and index from a CSV file, an Excel workbook or a DataFrame.
 
     Every year needs a catch. Leave the index empty in years with no survey. Some assessment
     models also need ``life_history`` (or a JSON file of it) and ``ages``, a table of catch at age.
+    The ``unit`` is the file's own, or else "t".
+
+    It also takes whatever `read_assessment` does. Then ``index`` names one of the file's indices,
+    and what ``life_history`` and ``ages`` give replaces what the file has.
 
     >>> import pandas as pd
     >>> table = pd.DataFrame({"Year": [2001, 2000], "Catch": [5, 3], "Index": [None, 90]})
     >>> read_catch_data(table).catch
     (3.0, 5.0)
     """
+    data = _catch_and_index(table, index)
+    if unit is not None:
+        data = data.replace(unit=unit)
+    if life_history is not None:
+        if not isinstance(life_history, LifeHistory):
+            life_history = read_life_history(life_history)
+        given = life_history.model_dump(exclude_none=True)
+        data = data.replace(life_history=data.life_history.replace(**given))
+    if ages is None:
+        return data
+    return data.replace(catch_at_age=read_catch_at_age(ages, data.years, data.life_history.max_age))
+
+
+def _catch_and_index(table: "FilePath | Source | pd.DataFrame", index: str | None) -> CatchData:
     if hasattr(table, "itertuples"):
         name = "The table"
         rows = find_table(name, [_frame_grid(table)], _COLUMNS)
+    elif output := read_model_output(table):
+        return output.catch_data(index)
     else:
         source = open_source(table)
-        name, rows = source.name, read_table(source, _COLUMNS)
+        try:
+            name, rows = source.name, read_table(source, _COLUMNS)
+        except MissingColumns:
+            if sheet := read_data_sheet(source):
+                return sheet.catch_data(index)
+            raise
+    if index is not None:
+        raise InputError(f"{name} has just one index, so leave out the choice of {shown(index)}.")
     by_year = _by_year(name, rows)
-    catch = tuple(_catch(row) for row in by_year.values())
-    index = tuple(_index(row) for row in by_year.values())
-    if not isinstance(life_history, LifeHistory):
-        life_history = LifeHistory() if life_history is None else read_life_history(life_history)
-    data = CatchData(
-        first_year=min(by_year), catch=catch, index=index, unit=unit, life_history=life_history
+    return CatchData(
+        first_year=min(by_year),
+        catch=tuple(map(_catch, by_year.values())),
+        index=tuple(map(_index, by_year.values())),
     )
-    if ages is None:
-        return data
-    return data.replace(catch_at_age=read_catch_at_age(ages, data.years, life_history.max_age))
 
 
 def _frame_grid(frame: "pd.DataFrame") -> Grid:

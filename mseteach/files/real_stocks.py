@@ -10,6 +10,8 @@ from mseteach.errors import InputError
 from mseteach.files import lowestoft
 from mseteach.files.catch_table import read_catch_data
 from mseteach.files.flr import is_rdata, read_rdata
+from mseteach.files.programs.imported import ImportedAssessment
+from mseteach.files.programs.reading import read_data_sheet, read_model_output
 from mseteach.files.tables import MissingColumns
 from mseteach.files.text import FilePath, open_source
 from mseteach.files.tidy_ages import read_tidy_stock, read_tidy_surveys
@@ -19,11 +21,14 @@ from mseteach.stocks.catch_data import CatchData
 _WORDS = {
     AgeData: "a stock", list: "surveys", RecruitmentData: "stock-recruit pairs",
     CatchData: "a table of catch and index", lowestoft.DataFile: "one Lowestoft table",
+    ImportedAssessment: "another program's assessment or data (see read_assessment)",
 }  # fmt: skip
 
 
 def read_any(file: FilePath) -> list[Any]:
-    """All that a data file, or a folder of Lowestoft files, holds."""
+    """All that a data file, or a folder of Lowestoft files or of a model's output, holds."""
+    if output := read_model_output(file):
+        return [output]
     if (path := Path(file).expanduser()).is_dir():
         return [
             lowestoft.assemble(path.resolve().name, lowestoft.files_of_folder(path), strict=False)
@@ -31,6 +36,8 @@ def read_any(file: FilePath) -> list[Any]:
     source = open_source(path)
     if is_rdata(source):
         return list(read_rdata(source).values())
+    if sheet := read_data_sheet(source):
+        return [sheet]
     kind = None if source.content.startswith((b"PK", b"\xd0\xcf")) else lowestoft.kind_of(source)
     if kind == "index":
         return [lowestoft.assemble(*lowestoft.files_of_index(path), strict=True)]
@@ -42,9 +49,9 @@ def read_any(file: FilePath) -> list[Any]:
         with suppress(MissingColumns):
             return [reader(source)]
     raise InputError(
-        f"{source.name} is not .RData or a Lowestoft file (a title, then codes), and "
-        "has none of these sets "
-        "of columns: quantity, age, year, value; survey, age, year, value; year, catch, index."
+        f"{source.name} is not .RData, a Lowestoft file (a title, then codes), a Report.sso, an "
+        "iscam.rep or an MSEtool Data file (rows called Year and Catch), and has none of these "
+        "sets of columns: quantity, age, year, value; survey, age, year, value; year, catch, index."
     )
 
 
@@ -95,6 +102,25 @@ def _plain(values: Any) -> Any:
     return plain.tolist()
 
 
+def _plain_assessment(item: ImportedAssessment) -> dict[str, Any]:
+    found = {"program": item.program, "unit": item.unit, "year": list(item.years)}
+    found |= {name: _plain(values) for name, values in item.series.items()}
+    if "steepness" in item.parameters:
+        found["steepness"] = item.parameters["steepness"]
+    caught = item.tables.get("catch_numbers", item.tables.get("catch_at_age"))
+    if caught is not None:
+        found |= {"age": caught.columns.tolist(), "catch_n": _plain(caught.reindex(item.years))}
+    tables = {name: table.reset_index(drop=not table.index.name) for name, table in item.tables.items()}
+    return found | {
+        "parameters": item.parameters,
+        "tables": {
+            name: table.astype(object).where(table.notna(), None).to_dict("list")
+            for name, table in tables.items()
+        },
+        "notes": item.notes,
+    }
+
+
 def as_plain(item: Any) -> dict[str, Any]:
     """What `read_any` found, as values that JSON can hold."""
     if isinstance(item, list):
@@ -104,6 +130,8 @@ def as_plain(item: Any) -> dict[str, Any]:
             for s in item
         ]  # fmt: skip
         return {"year": sorted({year for s in item for year in s.years}), "surveys": surveys}
+    if isinstance(item, ImportedAssessment):
+        return _plain_assessment(item)
     if isinstance(item, RecruitmentData):
         return {"year": item.years, "ssb": item.ssb, "recruits": item.recruits}
     if isinstance(item, CatchData):
@@ -124,7 +152,7 @@ def in_words(item: Any) -> str:
     """What `read_any` found, briefly."""
     if isinstance(item, list):
         return "\n".join(map(repr, item))
-    if isinstance(item, AgeData):
+    if isinstance(item, AgeData | ImportedAssessment):
         return repr(item)
     title = f"{item.title!r}: " if isinstance(item, lowestoft.DataFile) else ""
     return f"{title}{_WORDS[type(item)]}, years {item.years[0]}-{item.years[-1]}"

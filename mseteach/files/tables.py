@@ -65,12 +65,16 @@ def read_table(source: Source, columns: Columns, also: str = "") -> list[Row]:
 
     Columns whose plain headings match the pattern ``also`` are read too, under those headings.
     """
+    return find_table(source.name, grids_of(source), columns, also)
+
+
+def grids_of(source: Source) -> Iterator[Grid]:
+    """Each sheet of a workbook, or the text under each separator."""
     if source.content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{source.name} is an old or protected Excel file. Save it as .xlsx or CSV."
         )
-    grids = _sheets(source) if source.content.startswith(b"PK\x03\x04") else _splittings(source)
-    return find_table(source.name, grids, columns, also)
+    return _sheets(source) if source.content.startswith(b"PK\x03\x04") else _splittings(source)
 
 
 def find_table(name: str, grids: Iterable[Grid], columns: Columns, also: str = "") -> list[Row]:
@@ -82,7 +86,7 @@ def find_table(name: str, grids: Iterable[Grid], columns: Columns, also: str = "
         for number, header in islice(rows, _HEADER_WITHIN):
             positions = _positions(header, columns)
             if len(positions) == len(columns) and not header[0].startswith("#"):
-                headings = enumerate(map(_plain, header[:_MOST_COLUMNS]))
+                headings = enumerate(map(plain_heading, header[:_MOST_COLUMNS]))
                 positions |= {
                     text: at for at, text in headings if also and re.fullmatch(also, text)
                 }
@@ -98,23 +102,23 @@ def find_table(name: str, grids: Iterable[Grid], columns: Columns, also: str = "
     )
 
 
-def _plain(heading: str) -> str:
+def plain_heading(heading: str) -> str:
     """A heading without its case, spacing or a bracketed unit."""
     return re.sub(r"\(.*|\[.*|[\W_]", "", heading.casefold())
 
 
 def _positions(header: Sequence[str], columns: Columns) -> dict[str, int]:
-    headings = [_plain(cell) for cell in header[:_MOST_COLUMNS]]
+    headings = [plain_heading(cell) for cell in header[:_MOST_COLUMNS]]
     positions = {}
     for column, others in columns.items():
-        present = [name for name in map(_plain, (column, *others)) if name in headings]
+        present = [name for name in map(plain_heading, (column, *others)) if name in headings]
         if present:
             positions[column] = headings.index(present[0])
     return positions
 
 
 def _require_one_of_each(place: str, header: Sequence[str], positions: dict[str, int]) -> None:
-    headings = [_plain(cell) for cell in header]
+    headings = [plain_heading(cell) for cell in header]
     for column, position in positions.items():
         if headings.count(headings[position]) > 1:
             raise InputError(f"{place}: more than one column could be {column}. Keep only one.")

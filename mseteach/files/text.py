@@ -33,12 +33,13 @@ class Source:
 
     name: str
     content: bytes
+    limit: int = limits.TEXT_BYTES
 
     def __post_init__(self) -> None:
-        if len(self.content) > limits.TEXT_BYTES:
+        if len(self.content) > self.limit:
             raise InputError(
-                f"{self.name} is larger than {limits.TEXT_BYTES // 10**6} MB, the limit for "
-                "settings and tables."
+                f"{self.name} is larger than {self.limit // 10**6} MB, the limit for a file of "
+                "its kind."
             )
 
     def lines(self) -> list[str]:
@@ -71,7 +72,7 @@ class Source:
         return content.decode("cp1252", errors="replace")
 
 
-def open_source(file: FilePath | Source) -> Source:
+def open_source(file: FilePath | Source, limit: int = limits.TEXT_BYTES) -> Source:
     """Read a file, refusing a large one without reading all of it."""
     if isinstance(file, Source):
         return file
@@ -79,11 +80,20 @@ def open_source(file: FilePath | Source) -> Source:
         raise InputError(f"The file is {shown(file)}; it must be a file name in quotes.")
     try:
         with Path(file).expanduser().open("rb") as stream:
-            return Source(str(file), stream.read(limits.TEXT_BYTES + 1))
+            return Source(str(file), stream.read(limit + 1), limit)
     except FileNotFoundError:
         raise InputError(f"There is no file {str(file)!r} (looking from {Path.cwd()}).") from None
     except OSError as error:
         raise InputError(f"{file} cannot be read: {error.strerror}.") from None
+
+
+def file_in(folder: Path, *names: str) -> Path | None:
+    """The first of the names that is a file in the folder, in any letter case."""
+    try:
+        files = {path.name.lower(): path for path in sorted(folder.iterdir()) if path.is_file()}
+    except OSError as error:
+        raise InputError(f"{folder} cannot be read: {error.strerror}.") from None
+    return next((files[name.lower()] for name in names if name.lower() in files), None)
 
 
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:

@@ -1,0 +1,1 @@
+"""The files of other assessment programs: Stock Synthesis, iSCAM and MSEtool."""
