@@ -112,7 +112,9 @@ def _fit_xsa(options: argparse.Namespace) -> None:
 def _fit(options: argparse.Namespace) -> None:
     if options.model == "xsa":
         return _fit_xsa(options)
-    data = read_catch_data(options.data, life_history=options.life_history, ages=options.ages, index=options.index)
+    data = read_catch_data(
+        options.data, life_history=options.life_history, ages=options.ages, index=options.index
+    )
     fit = (
         fit_schaefer(data)
         if options.model == "schaefer"

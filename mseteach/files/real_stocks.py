@@ -110,7 +110,9 @@ def _plain_assessment(item: ImportedAssessment) -> dict[str, Any]:
     caught = item.tables.get("catch_numbers", item.tables.get("catch_at_age"))
     if caught is not None:
         found |= {"age": caught.columns.tolist(), "catch_n": _plain(caught.reindex(item.years))}
-    tables = {name: table.reset_index(drop=not table.index.name) for name, table in item.tables.items()}
+    tables = {
+        name: table.reset_index(drop=not table.index.name) for name, table in item.tables.items()
+    }
     return found | {
         "parameters": item.parameters,
         "tables": {

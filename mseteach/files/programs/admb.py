@@ -16,5 +16,3 @@ def number(cell: str, place: str) -> float:
     if abs(value) > 1e100:
         raise InputError(f"{place} is {shown(cell)}; it must be a number.")
     return value
-
-

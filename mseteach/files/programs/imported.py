@@ -64,7 +64,9 @@ class ImportedAssessment:
             warnings.warn(message, MseWarning, stacklevel=2)
         life, ages = self.life_history, self.tables.get("catch_at_age")
         if rows.log_sd.notna().any():
-            life = life.replace(index_cv=float(np.sqrt(np.expm1(min(rows.log_sd.median(), 9) ** 2))))
+            life = life.replace(
+                index_cv=float(np.sqrt(np.expm1(min(rows.log_sd.median(), 9) ** 2)))
+            )
         if ages is not None:
             life = life.replace(max_age=int(ages.columns[-1]))
             ages = ages.reindex(self.years).reindex(columns=range(ages.columns[-1] + 1)).fillna(0)
@@ -107,7 +109,7 @@ class ImportedAssessment:
                 f"the reported spawning biomass by {gap:.0%}; at most {_LARGEST_GAP:.0%} is allowed. "
                 "Sex change, or mortality that the report does not list, can cause this."
             )
-        values = {
+        values: dict[str, Any] = {
             "data": data,
             "unit": self.unit,
             "numbers": Block.of(data.need("stock_numbers")[None]),

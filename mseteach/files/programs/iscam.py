@@ -41,7 +41,11 @@ def read_iscam(source: Source, folder: Path | None) -> ImportedAssessment:
     parts: dict[str, Any] = {}
     obstacles = {}
     try:
-        data = delay_difference(report, inputs.get("delay")) if delay else age_structured(report, series.ssb.to_numpy())
+        data = (
+            delay_difference(report, inputs.get("delay"))
+            if delay
+            else age_structured(report, series.ssb.to_numpy())
+        )
         parts["age_data"] = data.replace(unit=_UNIT)
         notes += _stock_notes(data, delay)
     except Unrepresentable as error:
@@ -77,9 +81,15 @@ def _series(report: Report, delay: bool) -> tuple[pd.DataFrame, float]:
     """The yearly values, and the spawning biomass of the year after."""
     years, lag = len(report.years), report.ages[0]
     ssb = report.matrix("sbt", years + 1, 1)[0]
-    columns = {"ssb": ssb[:-1], "recruits": np.append(np.full(lag, np.nan), report.matrix("rt", years - lag, 1))}
+    columns = {
+        "ssb": ssb[:-1],
+        "recruits": np.append(np.full(lag, np.nan), report.matrix("rt", years - lag, 1)),
+    }
     if delay:
-        columns |= {"natural_mortality": report.matrix("M_dd", years)[0], "f": report.matrix("F_dd", years)[0]}
+        columns |= {
+            "natural_mortality": report.matrix("M_dd", years)[0],
+            "f": report.matrix("F_dd", years)[0],
+        }
     else:
         columns["total_biomass"] = report.matrix("bt", years + 1, 1)[0, :-1]
         columns["natural_mortality"] = report.by_group("M").mean(axis=(0, 2))
@@ -89,7 +99,9 @@ def _series(report: Report, delay: bool) -> tuple[pd.DataFrame, float]:
 def _dated(report: Report, label: str, rows: Array) -> Any:
     """The years in the first column."""
     if (faults := rows[~((rows[:, 0] % 1 == 0) & (abs(rows[:, 0]) < 1e4)), 0]).size:
-        raise InputError(f"{report.name}: {label} has the year {faults[0]:g}; it must be a whole number below 10000.")
+        raise InputError(
+            f"{report.name}: {label} has the year {faults[0]:g}; it must be a whole number below 10000."
+        )
     return rows[:, 0].astype(int)
 
 
@@ -106,7 +118,11 @@ def _catches(report: Report) -> pd.DataFrame:
 def _total_catch(report: Report, catches: pd.DataFrame, data: AgeData | None) -> Any:
     if catches.in_weight.all():
         return catches.groupby("year").observed.sum().reindex(report.years, fill_value=0.0)
-    return np.nan if data is None else (data.need("catch_numbers") * data.biology()["weight"]).sum(axis=1)
+    return (
+        np.nan
+        if data is None
+        else (data.need("catch_numbers") * data.biology()["weight"]).sum(axis=1)
+    )
 
 
 def _indices(report: Report, inputs: dict[str, Any]) -> pd.DataFrame:
@@ -114,13 +130,28 @@ def _indices(report: Report, inputs: dict[str, Any]) -> pd.DataFrame:
     follows = np.full(len(rows), "biomass", dtype=object)
     if inputs:
         sizes, types = inputs["survey_sizes"], inputs["survey_types"]
-        if sizes.sum() != len(rows) or len(sizes) != len(types) or (sizes < 0).any() or (sizes % 1).any():
-            raise InputError(f"{report.name} has {len(rows)} survey values, but its data file does not.")
+        if (
+            sizes.sum() != len(rows)
+            or len(sizes) != len(types)
+            or (sizes < 0).any()
+            or (sizes % 1).any()
+        ):
+            raise InputError(
+                f"{report.name} has {len(rows)} survey values, but its data file does not."
+            )
         follows = np.repeat([_FOLLOWS.get(code, "other") for code in types], sizes.astype(int))
     weight = rows[:, 6]
     errors = np.where(weight > 1e-9, report.value("sig") * weight.mean() / weight, np.nan)
-    columns = (_gears(rows[:, 2]), _dated(report, "d3_survey_data", rows), rows[:, 1], errors, follows)
-    return pd.DataFrame(dict(zip(pooling.INDEX_COLUMNS, columns, strict=True))).assign(weight=weight)
+    columns = (
+        _gears(rows[:, 2]),
+        _dated(report, "d3_survey_data", rows),
+        rows[:, 1],
+        errors,
+        follows,
+    )
+    return pd.DataFrame(dict(zip(pooling.INDEX_COLUMNS, columns, strict=True))).assign(
+        weight=weight
+    )
 
 
 def _biology(report: Report) -> pd.DataFrame:
@@ -130,12 +161,20 @@ def _biology(report: Report) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.Index(report.ages, name="age"))
 
 
-def _age_tables(report: Report, catches: pd.DataFrame, data: AgeData | None) -> dict[str, pd.DataFrame]:
+def _age_tables(
+    report: Report, catches: pd.DataFrame, data: AgeData | None
+) -> dict[str, pd.DataFrame]:
     ages = report.ages
     rows = report.matrix("log_sel", 3 + len(ages))
     rows = rows[rows[:, 2] == report.years[-1]]
-    labels = {"fleet": np.repeat(_gears(rows[:, 0]), len(ages)), "sex": np.repeat(rows[:, 1], len(ages))}
-    values = {"age": np.tile(ages, len(rows)), "selectivity": np.exp(rows[:, 3:].clip(max=99)).ravel()}
+    labels = {
+        "fleet": np.repeat(_gears(rows[:, 0]), len(ages)),
+        "sex": np.repeat(rows[:, 1], len(ages)),
+    }
+    values = {
+        "age": np.tile(ages, len(rows)),
+        "selectivity": np.exp(rows[:, 3:].clip(max=99)).ravel(),
+    }
     tables = {"selectivity": pd.DataFrame(labels | values)}
     if data is not None:
         tables["catch_numbers"] = data["catch_numbers"].to_pandas()
@@ -153,7 +192,10 @@ def _has_samples(report: Report) -> bool:
     if not all(label in report for label in ("d3_A", "n_A_sage", "n_A_nage")):
         return False
     ends = set(report.rows("n_A_sage")[0]), set(report.rows("n_A_nage")[0])
-    return ends == ({report.ages[0]}, {report.ages[-1]}) and len(report.rows("d3_A")[0]) > len(report.ages) + 1
+    return (
+        ends == ({report.ages[0]}, {report.ages[-1]})
+        and len(report.rows("d3_A")[0]) > len(report.ages) + 1
+    )
 
 
 def _curve(report: Report) -> RecruitmentCurve:
@@ -163,16 +205,20 @@ def _curve(report: Report) -> RecruitmentCurve:
         return RecruitmentCurve(shape="beverton_holt", a=slope / crowding, b=1 / crowding, **spread)
     if code == 2:
         return RecruitmentCurve(shape="ricker", a=slope, b=crowding, **spread)
-    raise Unrepresentable(f"Its recruitment curve (rectype {code:g}) is not Beverton-Holt or Ricker.")
+    raise Unrepresentable(
+        f"Its recruitment curve (rectype {code:g}) is not Beverton-Holt or Ricker."
+    )
 
 
 def _notes(report: Report, catches: pd.DataFrame, has_inputs: bool) -> list[str]:
     gears, areas = catches.fleet.nunique(), report.value("narea")
     said = {
-        f"The {gears} fishing gears are one fleet, with their summed catch, F at age and age samples.": gears > 1,
-        "The two sexes are one, with their summed numbers and mean weight and mortality.": report.value("nsex") > 1,
+        f"The {gears} gears are one fleet, with their summed catch, F and age samples.": gears > 1,
+        "The two sexes are one, with their summed numbers and mean weight and mortality.":
+            report.value("nsex") > 1,
         f"The {areas:g} areas are one.": areas > 1,
-        "Some catches are in numbers or roe, so the catch is the model's estimate.": not catches.in_weight.all(),
+        "Some catches are in numbers or roe, so the catch is the model's estimate.":
+            not catches.in_weight.all(),
         "The age samples are left out, because they do not all cover the model's ages.":
             "d3_A" in report and not _has_samples(report),
         "The data file is not beside the report, so there is no growth curve, and every index is "

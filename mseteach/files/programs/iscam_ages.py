@@ -15,7 +15,9 @@ _REACH_PLUS_GROUP = 1e-5
 def age_structured(report: Report, ssb: Array) -> AgeData:
     """Summed over any areas and sexes."""
     numbers, mortality, fishing, spawn = map(report.by_group, ("N", "M", "F", "d3_wt_mat"))
-    maturity, curve = (report.matrix(label, len(report.ages), len(numbers))[:, None] for label in ("ma", "wa"))
+    maturity, curve = (
+        report.matrix(label, len(report.ages), len(numbers))[:, None] for label in ("ma", "wa")
+    )
     weight = np.where(maturity > 0, spawn / maturity, curve)
     caught = numbers * pooling.caught_share(fishing, mortality)
     tables = pooling.pooled_biology(numbers, mortality, weight, spawn)
@@ -26,20 +28,26 @@ def age_structured(report: Report, ssb: Array) -> AgeData:
         "catch_weight": pooling.weighted(weight, caught),
     }
     timing = _spawning_time(numbers * spawn, fishing + mortality, ssb)
-    return pooling.age_data(tables, timing, name=report.name, first_year=report.years[0], first_age=report.ages[0])
+    return pooling.age_data(
+        tables, timing, name=report.name, first_year=report.years[0], first_age=report.ages[0]
+    )
 
 
 def _spawning_time(mature: Array, deaths: Array, ssb: Array) -> float:
     """The share of mortality before spawning, to 0.01. Its place in the control file varies."""
     times = np.arange(101) / 100
-    misses = [np.abs((mature * np.exp(-time * deaths)).sum(axis=(0, 2)) - ssb).sum() for time in times]
+    misses = [
+        np.abs((mature * np.exp(-time * deaths)).sum(axis=(0, 2)) - ssb).sum() for time in times
+    ]
     return float(times[np.argmin(misses)])
 
 
 def delay_difference(report: Report, growth: dict[str, float] | None) -> AgeData:
     """The age-structured stock that the model sums: all ages mature and selected, w' = α + ρ w."""
     if growth is None:
-        raise Unrepresentable("A delay-difference model needs the growth in its data file, which is absent.")
+        raise Unrepresentable(
+            "A delay-difference model needs the growth in its data file, which is absent."
+        )
     if report.value("narea") * report.value("nsex") > 1:
         raise Unrepresentable("It is a delay-difference model with several areas or sexes.")
     years = len(report.years)
@@ -71,4 +79,6 @@ def delay_difference(report: Report, growth: dict[str, float] | None) -> AgeData
         "fishing_mortality": ones * fishing[:, None],
         "catch_numbers": numbers * pooling.caught_share(fishing, mortality)[:, None],
     }
-    return pooling.age_data(tables, 0.0, name=report.name, first_year=report.years[0], first_age=ages[0])
+    return pooling.age_data(
+        tables, 0.0, name=report.name, first_year=report.years[0], first_age=ages[0]
+    )

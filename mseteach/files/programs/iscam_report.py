@@ -13,7 +13,13 @@ from mseteach.files.programs import pooling
 from mseteach.files.programs.admb import number
 from mseteach.files.text import Source, file_in, open_source
 
-_GROWTH = ("asymptotic_length", "growth_rate", "age_at_length_0", "weight_coefficient", "weight_exponent")
+_GROWTH = (
+    "asymptotic_length",
+    "growth_rate",
+    "age_at_length_0",
+    "weight_coefficient",
+    "weight_exponent",
+)
 _DELAY = ("recruit_age", "growth_intercept", "growth_slope", "recruit_weight")
 _SIZES = ("narea", "ngroup", "nsex", "syr", "nyr", "sage", "nage", "ngear")
 
@@ -30,7 +36,9 @@ class Report:
                 block = self._blocks[line] = []
             elif line and not line.startswith("#"):
                 block.append((at, line))
-        self.years = pooling.span(self.name, "years", self.value("syr"), self.value("nyr"), limits.YEARS)
+        self.years = pooling.span(
+            self.name, "years", self.value("syr"), self.value("nyr"), limits.YEARS
+        )
         self.ages = pooling.age_span(self.name, self.value("sage"), self.value("nage"), self.years)
 
     def __contains__(self, label: str) -> bool:
@@ -38,12 +46,16 @@ class Report:
 
     def rows(self, label: str) -> list[list[float]]:
         if label not in self:
-            raise InputError(f"{self.name} has no values under {label}. It is cut short, or not iSCAM's.")
+            raise InputError(
+                f"{self.name} has no values under {label}. It is cut short, or not iSCAM's."
+            )
         rows = []
         for at, line in self._blocks[label]:
             rows.append([number(cell, f"{self.name}, line {at}: {label}") for cell in line.split()])
             if np.isnan(rows[-1]).any():
-                raise InputError(f"{self.name}, line {at}: {label} has a value that is not a number.")
+                raise InputError(
+                    f"{self.name}, line {at}: {label} has a value that is not a number."
+                )
         return rows
 
     def value(self, label: str) -> float:
@@ -54,9 +66,13 @@ class Report:
         rows = self.rows(label)
         for (at, _), row in zip(self._blocks[label], rows, strict=True):
             if len(row) != width:
-                raise InputError(f"{self.name}, line {at}: {label} has {len(row)} values; it must have {width}.")
+                raise InputError(
+                    f"{self.name}, line {at}: {label} has {len(row)} values; it must have {width}."
+                )
         if heights and len(rows) not in heights:
-            raise InputError(f"{self.name}: {label} has {len(rows)} rows; it must have {heights[0]}.")
+            raise InputError(
+                f"{self.name}: {label} has {len(rows)} rows; it must have {heights[0]}."
+            )
         return np.array(rows)
 
     def by_group(self, label: str) -> Array:
@@ -74,7 +90,9 @@ class Report:
 
 
 def _words(source: Source) -> list[str]:
-    return [word for line in source.lines() for word in line.split("#")[0].replace(",", " ").split()]
+    return [
+        word for line in source.lines() for word in line.split("#")[0].replace(",", " ").split()
+    ]
 
 
 def read_inputs(file: Path, report: Report) -> dict[str, Any]:
@@ -89,10 +107,19 @@ def read_inputs(file: Path, report: Report) -> dict[str, Any]:
     catches = report.matrix("dCatchData", 7)
     groups, start = int(sizes[0] * sizes[2]), len(sizes) + int(sizes[-1])
     opening = [len(catches), *catches[0, :6]]
-    places = (at for at in np.flatnonzero(values == len(catches)) if values[at : at + 7].tolist() == opening)
+    places = (
+        at
+        for at in np.flatnonzero(values == len(catches))
+        if values[at : at + 7].tolist() == opening
+    )
     at = int(next(places, 0))
     rest = values[at + 1 + catches.size :]
-    if values[:8].tolist() != sizes or not 0 < start < at - 7 * groups + 1 or not rest.size or not rest[0] >= 0:
+    if (
+        values[:8].tolist() != sizes
+        or not 0 < start < at - 7 * groups + 1
+        or not rest.size
+        or not rest[0] >= 0
+    ):
         raise InputError(
             f"{source.name} is cut short, or its years, ages, gears and catches are not those of "
             f"{report.name}. Both must come from one run."

@@ -40,7 +40,9 @@ class _Row:
 
     def values(self) -> Array:
         place = f"{self.place}: {self.label[:60]}"
-        values = np.array([np.nan if c.lower() in MISSING else self.numbers.read(c, place) for c in self.cells])
+        values = np.array(
+            [np.nan if c.lower() in MISSING else self.numbers.read(c, place) for c in self.cells]
+        )
         if (abs(values) > 1e18).any():
             raise InputError(f"{place} has a value beyond 1e18, the limit.")
         return values
@@ -54,7 +56,9 @@ class _Row:
                 "stray separator, or a decimal comma in a comma-separated file."
             )
         if (values < 0).any():
-            raise InputError(f"{self.place}: {self.label} has {np.nanmin(values):g}; each must be 0 or more.")
+            raise InputError(
+                f"{self.place}: {self.label} has {np.nanmin(values):g}; each must be 0 or more."
+            )
         return np.append(values, np.full(width, np.nan))[:width]
 
 
@@ -66,11 +70,16 @@ def read_rows(name: str, grid: Grid, lines: list[Sequence[str]]) -> ImportedAsse
     years = _years(rows.pop("year"))
     yearly = {key: rows.pop(key) for key in list(rows) if re.fullmatch(_SERIES, key)}
     values = {key: _by_year(key, row, years) for key, row in yearly.items()}
-    names = {key: row.label for key, row in yearly.items()} | {"catch": "catch", "abundanceindex": "index"}
+    names = {key: row.label for key, row in yearly.items()} | {
+        "catch": "catch",
+        "abundanceindex": "index",
+    }
     series = pd.DataFrame({names[key]: values[key] for key in values}, pd.Index(years, name="year"))
     samples = {kind: _samples(rows, kind, years) for kind in ("caa", "cal")}
     parameters = {_RENAMED.get(key, row.label): _parameter(key, row) for key, row in rows.items()}
-    notes = ["A fit uses the catch, one index, the life history and the catch at age. Nothing missing is filled in."]
+    notes = [
+        "A fit uses the catch, one index, the life history and the catch at age.", "Nothing that is missing is filled in."
+    ]
     life = {field: parameters.get(field) for field in _LIFE.values()}
     life["catch_cv"] = float(pd.Series(values.get("cvcatch", [np.nan])).dropna().median())
     known = pooling.life_history(life, notes)
@@ -101,7 +110,11 @@ def _labelled(grid: Grid, lines: list[Sequence[str]]) -> dict[str, _Row]:
         if heading or label.startswith("#") or all(cell.lower() in MISSING for cell in cells):
             continue
         if not key or key in rows:
-            fault = f"{shown(label)} is repeated; see {rows[key].place}" if key else "it has values but no name"
+            fault = (
+                f"{shown(label)} is repeated; see {rows[key].place}"
+                if key
+                else "it has values but no name"
+            )
             raise InputError(f"{place}: {fault}.")
         if len(cells) > limits.YEARS:
             raise InputError(f"{place} has {len(cells)} values; the limit is {limits.YEARS}.")
@@ -124,7 +137,9 @@ def _years(row: _Row) -> range:
 def _by_year(key: str, row: _Row, years: range) -> Array:
     """In the older layout, one CV stands for every year."""
     values = row.counts(len(years), "years")
-    return np.full(len(years), values[0]) if key.startswith("cv") and len(row.cells) == 1 else values
+    return (
+        np.full(len(years), values[0]) if key.startswith("cv") and len(row.cells) == 1 else values
+    )
 
 
 def _parameter(key: str, row: _Row) -> Any:
@@ -151,20 +166,26 @@ def _indices(yearly: dict[str, _Row], values: dict[str, Array], years: range) ->
         errors = np.sqrt(np.log1p(values.get(f"cv{key}", np.full(len(years), np.nan)) ** 2))
         label = "Abundance index" if key == "abundanceindex" else yearly[key].label
         follows = _FOLLOWS.get(key, "biomass")
-        found += [(label, *cells, follows) for cells in zip(years, values[key], errors, strict=True)]
+        found += [
+            (label, *cells, follows) for cells in zip(years, values[key], errors, strict=True)
+        ]
     indices = pd.DataFrame(found, columns=pooling.INDEX_COLUMNS)
     return indices.dropna(subset="value", ignore_index=True)
 
 
 def _samples(rows: dict[str, _Row], kind: str, years: range) -> pd.DataFrame | None:
     """Take out the rows such as "CAA 1984", as a table by year."""
-    own = {int(key[3:]): rows.pop(key) for key in list(rows) if re.fullmatch(kind + r"\d{1,9}", key)}
+    own = {
+        int(key[3:]): rows.pop(key) for key in list(rows) if re.fullmatch(kind + r"\d{1,9}", key)
+    }
     if not own:
         return None
     first = own[min(own)]
     for year, row in own.items():
         if year not in years:
-            raise InputError(f"{row.place}: {row.label} is not within the years {years[0]}-{years[-1]}.")
+            raise InputError(
+                f"{row.place}: {row.label} is not within the years {years[0]}-{years[-1]}."
+            )
         if len(row.cells) != len(first.cells) or len(row.cells) > limits.AGES:
             raise InputError(
                 f"{row.place}: {row.label} has {len(row.cells)} values and {first.label} has "
@@ -195,6 +216,12 @@ def _binned(counts: pd.DataFrame, rows: dict[str, _Row]) -> pd.DataFrame:
     if bins is None:
         return counts
     edges = bins.values()
-    if len(edges) < counts.shape[1] or not (np.diff(edges[: counts.shape[1]], prepend=-1) > 0).all():
-        raise InputError(f"{bins.place}: {bins.label} must give a rising length for each of the {counts.shape[1]} columns of CAL.")
+    if (
+        len(edges) < counts.shape[1]
+        or not (np.diff(edges[: counts.shape[1]], prepend=-1) > 0).all()
+    ):
+        raise InputError(
+            f"{bins.place}: {bins.label} must give a rising length for each of the "
+ f"{counts.shape[1]} columns of CAL."
+        )
     return counts.set_axis(edges[: counts.shape[1]], axis=1)

@@ -40,7 +40,9 @@ def weighted(values: Array, weights: Array) -> Array:
     return (values * weights).sum(axis=0) / weights.sum(axis=0)
 
 
-def pooled_biology(numbers: Array, mortality: Array, weight: Array, spawn: Array) -> dict[str, Array]:
+def pooled_biology(
+    numbers: Array, mortality: Array, weight: Array, spawn: Array
+) -> dict[str, Array]:
     """Tables by (year, age) from those by (group, year, age). ``spawn`` is SSB for each fish."""
     mean_weight = weighted(weight, numbers)
     return {
@@ -60,7 +62,9 @@ def age_data(tables: dict[str, Array], spawning_time: float, **settings: Any) ->
     """A stock whose Fbar covers the ages fished at 95% or more of the peak in the last fished year."""
     fishing = tables["fishing_mortality"]
     timing = np.full(fishing.shape, spawning_time)
-    data = AgeData.of(tables | {"f_before_spawning": timing, "m_before_spawning": timing}, **settings)
+    data = AgeData.of(
+        tables | {"f_before_spawning": timing, "m_before_spawning": timing}, **settings
+    )
     for name in tables:
         data.need(name)
     if not (fished := fishing[fishing.any(axis=1)]).size:
@@ -93,7 +97,9 @@ def life_history(values: dict[str, Any], notes: list[str]) -> LifeHistory:
     try:
         return LifeHistory(**values)
     except InputError as error:
-        notes += [f"Left out of the life history: {name} {why}." for name, why in error.fields.items()]
+        notes += [
+            f"Left out of the life history: {name} {why}." for name, why in error.fields.items()
+        ]
         return life_history({k: v for k, v in values.items() if k not in error.fields}, notes)
 
 

@@ -102,7 +102,12 @@ def _years(report: Report, history: Table) -> range:
 
 def _yearly(rows: Table, column: str) -> pd.Series:
     """Summed over areas and seasons."""
-    return pd.Series(rows[column], rows.whole("yr")).rename_axis("year").groupby("year").sum(min_count=1)
+    return (
+        pd.Series(rows[column], rows.whole("yr"))
+        .rename_axis("year")
+        .groupby("year")
+        .sum(min_count=1)
+    )
 
 
 def _fleets(report: Report, rows: Table) -> pd.DataFrame:
@@ -110,7 +115,9 @@ def _fleets(report: Report, rows: Table) -> pd.DataFrame:
     fishing = [int(c[9:]) for c in rows.cells if re.fullmatch(r"dead\(b\):_\d{1,4}", c)]
     if table := report.table("definitions", ["fleet", "catch_units", "survey_units", "fleet_name"]):
         columns = {name: table.whole(name) for name in ("catch_units", "survey_units")}
-        fleets = pd.DataFrame({"name": list(table.text("fleet_name"))} | columns, table.whole("fleet"))
+        fleets = pd.DataFrame(
+            {"name": list(table.text("fleet_name"))} | columns, table.whole("fleet")
+        )
     else:
         names = (report.text("definitions", r"fleet_names?:(.*)") or "").split()
         fleets = pd.DataFrame({"name": names}, range(1, len(names) + 1))
@@ -126,7 +133,9 @@ def _catches(history: Table, fleets: pd.DataFrame) -> pd.DataFrame:
     """The catch is the observed weight, or the model's if there is none, plus dead discards."""
     found = []
     for code, fleet in fleets[fleets.fishes].iterrows():
-        observed, dead, kept = (_yearly(history, f"{c}:_{code}") for c in ("obs_cat", "dead(b)", "retain(b)"))
+        observed, dead, kept = (
+            _yearly(history, f"{c}:_{code}") for c in ("obs_cat", "dead(b)", "retain(b)")
+        )
         landed = observed.where((fleet.catch_units == 1) & (observed > 0), kept)
         columns = {"observed": observed, "discards": dead - kept, "catch": landed + (dead - kept)}
         if f"f:_{code}" in history.cells and history.text("seas").nunique() == 1:
@@ -165,7 +174,9 @@ def _parameters(report: Report, rows: Table) -> dict[str, float]:
     }
 
 
-def _curve(report: Report, parameters: dict[str, float], r0: float, notes: list[str]) -> RecruitmentCurve:
+def _curve(
+    report: Report, parameters: dict[str, float], r0: float, notes: list[str]
+) -> RecruitmentCurve:
     older = report.text("spawn_recruit", r"SPAWN_RECRUIT.*Function:\s*(\d{1,2})\b")
     code = int(older or report.text("spawn_recruit", r"(\d{1,2})\s+#\s*SR_Function") or 0)
     b0, steepness = np.float64(parameters["unfished_ssb"]), np.float64(parameters["steepness"])
@@ -174,18 +185,24 @@ def _curve(report: Report, parameters: dict[str, float], r0: float, notes: list[
         form = {"shape": "mean", "a": r0}
     elif code in (3, 6):
         scale = 1 / (5 * steepness - 1)
-        form = {"shape": "beverton_holt", "a": 4 * steepness * r0 * scale, "b": b0 * (1 - steepness) * scale}
+        form = {
+            "shape": "beverton_holt",
+            "a": 4 * steepness * r0 * scale,
+            "b": b0 * (1 - steepness) * scale,
+        }
     elif code == 2:
         beta = report.value("parameters", r"SR_Ricker(?:_beta)?")
         form = {"shape": "ricker", "a": r0 / b0 * np.exp(beta), "b": beta / b0}
     else:
         named = _OTHER_CURVES.get(code, "unknown")
-        raise Unrepresentable(f"Its recruitment curve is {named} (option {code}), which mseteach lacks.")
+        raise Unrepresentable(
+            f"Its recruitment curve is {named} (option {code}), which mseteach lacks."
+        )
     if code == 6:
         notes.append("The Beverton-Holt curve loses its flat top above the unfished biomass.")
     if report.text("parameters", r"\d+\s+(SR_\S*_(?:BLK|DEV|ENV|Trend))"):
         notes.append("Recruitment parameters change over time; the future uses their base values.")
-    spread = {"sd": parameters["recruitment_sd"], "autocorrelation": parameters["autocorrelation"]}
+    spread: dict[str, Any] = {"sd": parameters["recruitment_sd"], "autocorrelation": parameters["autocorrelation"]}
     return RecruitmentCurve(**form, **spread, bias_correction=True)
 
 

@@ -40,11 +40,17 @@ def age_tables(report: Report, years: range, fleets: pd.DataFrame) -> dict[str, 
     """The last year's biology and selectivity, and the model's catch in numbers, where reported."""
     tables = {}
     if rows := _biology(report):
-        labels = {"morph": rows.whole("morph"), "sex": rows.whole("sex"), "age": rows.whole("int_age")}
+        labels = {
+            "morph": rows.whole("morph"),
+            "sex": rows.whole("sex"),
+            "age": rows.whole("int_age"),
+        }
         biology = pd.DataFrame(labels | {name: rows[column] for name, column in _BIOLOGY.items()})
         shares = biology.maturity_by_length * biology.maturity_by_age
         tables["biology"] = biology.assign(maturity=shares.where(shares >= 0))
-    if (rows := _selectivity(report)) and (rows := rows.where(factor="asel2", yr=str(years[-1]), seas="1")):
+    if (rows := _selectivity(report)) and (
+        rows := rows.where(factor="asel2", yr=str(years[-1]), seas="1")
+    ):
         ages = _ages(rows, years)
         names = fleets["name"].reindex(rows.whole("fleet")).to_numpy()
         labels = {"fleet": names, "morph": rows.whole("morph"), "sex": rows.whole("sex")}
@@ -57,15 +63,21 @@ def age_tables(report: Report, years: range, fleets: pd.DataFrame) -> dict[str, 
     return tables
 
 
-def age_samples(report: Report, years: range, fleets: pd.Index, notes: list[str]) -> dict[str, pd.DataFrame]:
+def age_samples(
+    report: Report, years: range, fleets: pd.Index, notes: list[str]
+) -> dict[str, pd.DataFrame]:
     """The fisheries' aged fish in a CompReport.sso, over all sexes and lengths."""
     columns = ["yr", "fleet", "kind", "bin", "obs", "nsamp_in"]
     rows = report.table("composition_database", columns, ragged=True)
     if not rows or not (rows := rows.where(kind="age")):
         return {}
     rows = Table(rows.name, rows.cells[rows.text("obs") != ""])  # each sample ends in a short row
-    counts = pd.DataFrame({"year": rows.whole("yr"), "age": rows.whole("bin"), "fish": rows["obs"] * rows["nsamp_in"]})
-    counts = counts[np.isin(rows.whole("fleet"), fleets) & counts.year.isin(years) & (counts.fish >= 0)]
+    counts = pd.DataFrame(
+        {"year": rows.whole("yr"), "age": rows.whole("bin"), "fish": rows["obs"] * rows["nsamp_in"]}
+    )
+    counts = counts[
+        np.isin(rows.whole("fleet"), fleets) & counts.year.isin(years) & (counts.fish >= 0)
+    ]
     ages = sorted(set(counts.age))
     if not ages:
         return {}
@@ -106,7 +118,9 @@ class _Morphs:
         for morph, code in zip(found, self.codes, strict=True):
             last = self._biology.where(morph=str(code))
             if len(last) != len(self.ages):
-                raise InputError(f"{last.name}: Biology_at_age must have each age of morph {code} once.")
+                raise InputError(
+                    f"{last.name}: Biology_at_age must have each age of morph {code} once."
+                )
             morph[:] = last[column]
             if rows and (own := rows.where(morph=str(code))):
                 given = pd.DataFrame(own.at_age(self.ages), own.whole("yr")).groupby(level=0).mean()
@@ -125,7 +139,9 @@ def pooled_stock(
 ) -> tuple[AgeData, float]:
     """One sex, fleet and area with the same numbers, catch and spawners; and its unfished recruits."""
     if parameters["seasons"] > 1:
-        raise Unrepresentable(f"It has {parameters['seasons']} seasons; only yearly models convert.")
+        raise Unrepresentable(
+            f"It has {parameters['seasons']} seasons; only yearly models convert."
+        )
     rows = report.table("numbers_at_age", ["morph", "yr", "beg/mid", "era", "0"])
     biology, caught, selectivity = _biology(report), _caught(report), _selectivity(report)
     if not (rows and biology and caught):
@@ -147,7 +163,9 @@ def pooled_stock(
     if tables["catches"].discards.any():  # the report's weights are of all fish caught, dead or not
         weighed = (pooled["catch_numbers"] * pooled["catch_weight"]).sum(axis=1)
         pooled["catch_weight"] *= np.where(weighed > 0, series.catch / weighed, 1)[:, None]
-    timing = report.value("definitions", r"Spawn_timing_in_season:|spawntiming as frac\. of year:", 0.0)
+    timing = report.value(
+        "definitions", r"Spawn_timing_in_season:|spawntiming as frac\. of year:", 0.0
+    )
     data = pooling.age_data(pooled, timing, name=report.name, first_year=years[0], first_age=0)
     female = report.value("parameters", "FracFemale_GP_1")
     share = series.ssb.iloc[0] / data.summary().ssb.iloc[0]
@@ -157,7 +175,9 @@ def pooled_stock(
     return data, float(rows.where(era="virg")["0"].sum())
 
 
-def _catch(morphs: _Morphs, caught: Table, selectivity: Table | None, pooled: dict[str, Array]) -> dict[str, Array]:
+def _catch(
+    morphs: _Morphs, caught: Table, selectivity: Table | None, pooled: dict[str, Array]
+) -> dict[str, Array]:
     """The dead catch of all fleets, its mean weight, and the F that takes it."""
     numbers, weight, shares = np.zeros((3, *morphs.numbers.shape[1:]))
     for fleet in caught.text("fleet").unique():
@@ -182,7 +202,8 @@ def _notes(report: Report, parameters: dict[str, float], morphs: int, biology: T
     )
     said = {
         "The two sexes are one, with their summed numbers and mean weight and mortality. Spawning "
-        "biomass is still female only, so maturity is the mature females' share.": parameters["sexes"] > 1,
+        "biomass is still female only, so maturity is the mature females' share.":
+            parameters["sexes"] > 1,
         f"The {parameters['areas']} areas are one, with no movement.": parameters["areas"] > 1,
         f"The {morphs} groups of sex, growth pattern and platoon are one.": morphs > parameters["sexes"],
         "Spawning biomass stands for the report's spawning output, which is not a weight.": eggs,

@@ -84,7 +84,9 @@ class Report:
     def section(self, section: str) -> range:
         """The line indices from a heading to the next that is known."""
         start = self._starts.get(section, len(self.lines))
-        return range(start, min((at for at in self._starts.values() if at > start), default=len(self.lines)))
+        return range(
+            start, min((at for at in self._starts.values() if at > start), default=len(self.lines))
+        )
 
     def text(self, section: str, pattern: str) -> str | None:
         """The pattern's group in the first line of a section that it matches."""
@@ -95,7 +97,11 @@ class Report:
     def value(self, section: str, label: str, otherwise: float = np.nan) -> float:
         """The number after a label, given as a pattern. In PARAMETERS a count comes first."""
         cell = self.text(section, rf"(?:\d+\s+)?(?:{label})\s+(\S+)")
-        return otherwise if cell is None else number(cell, f"{self.name}: a value in {section.upper()}")
+        return (
+            otherwise
+            if cell is None
+            else number(cell, f"{self.name}: a value in {section.upper()}")
+        )
 
     def table(self, section: str, columns: Sequence[str], ragged: bool = False) -> Table | None:
         """The first table of a section that has the columns, or None."""
