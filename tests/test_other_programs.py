@@ -97,7 +97,9 @@ def _workbook(path):
     [
         lambda path: path.write_text(DATA_SHEET),
         lambda path: path.write_text(DATA_SHEET.replace(",", ";").replace(".", ","), "utf-16"),
-        lambda path: path.write_text("Our ling\n\n" + DATA_SHEET.replace(",", "\t").replace("Catch", "CATCH")),
+        lambda path: path.write_text(
+            "Our ling\n\n" + DATA_SHEET.replace(",", "\t").replace("Catch", "CATCH")
+        ),
         _workbook,
     ],
 )
@@ -108,7 +110,13 @@ def test_a_data_sheet_as_people_save_it(write, tmp_path):
     assert data.catch_at_age == ((0, 0, 0, 0), (0, 5, 3, 2), (0, 0, 0, 0), (0, 0, 0, 0))
     given = data.life_history.model_dump(exclude_none=True)
     assert given == approx(
-        {"max_age": 3, "natural_mortality": 0.25, "steepness": 0.8, "index_cv": 0.3, "catch_cv": 0.1}
+        {
+            "max_age": 3,
+            "natural_mortality": 0.25,
+            "steepness": 0.8,
+            "index_cv": 0.3,
+            "catch_cv": 0.1,
+        }
     )
     assert mse.read_catch_data(file, index="index 1").index == (4, 3, 2, 1)
     found = read_assessment(file)

@@ -24,7 +24,9 @@ MODELS = ["stock_synthesis", "iscam/herring_hg", "iscam/pacific_cod"]
 @cache
 def load(reference, name):
     path = reference / "openmse" / name
-    answers = path / "expected.json" if path.is_dir() else path.with_name(f"{path.stem}_expected.json")
+    answers = (
+        path / "expected.json" if path.is_dir() else path.with_name(f"{path.stem}_expected.json")
+    )
     return read_assessment(path), json.loads(answers.read_text())
 
 
@@ -39,7 +41,8 @@ def test_stock_synthesis_values(reference):
     assert list(found.tables["fleets"].name) == expected["fleets"]
     assert list(found.age_data.ages) == expected["ages"]
     names = {"sexes": "sexes", "r0": "R0", "steepness": "steepness", "recruitment_sd": "sigma_R",
-             "unfished_ssb": "SSB0", "initial_ssb": "SSB_initial_equilibrium", "ssb_msy": "SSB_MSY"}  # fmt: skip
+             "unfished_ssb": "SSB0", "initial_ssb": "SSB_initial_equilibrium",
+             "ssb_msy": "SSB_MSY"}  # fmt: skip
     agree([found.parameters[name] for name in names], [expected[key] for key in names.values()])
     for key in ("SSB", "total_biomass", "recruits"):
         agree(found.series[key.lower()], expected["series"][key])
@@ -58,7 +61,12 @@ def test_stock_synthesis_values(reference):
             rows = found.tables["selectivity"]
             agree(rows[(rows.sex == code) & (rows.fleet == fleet)].selectivity, values)
     life, peer = found.life_history, expected["peer_SS2Data"]
-    growth = [life.natural_mortality, life.asymptotic_length, life.growth_rate, life.age_at_length_0]
+    growth = [
+        life.natural_mortality,
+        life.asymptotic_length,
+        life.growth_rate,
+        life.age_at_length_0,
+    ]
     agree(growth, [peer[key] for key in ("Mort", "vbLinf", "vbK", "vbt0")])
     assert life.mature_length_50 == approx(peer["L50"], rel=0.01)  # interpolated differently
 
@@ -125,7 +133,9 @@ def test_data_sheets(reference, name):
     keys = {"max_age": "MaxAge", "natural_mortality": "Mort", "asymptotic_length": "vbLinf",
             "growth_rate": "vbK", "age_at_length_0": "vbt0", "mature_length_50": "L50",
             "mature_length_95": "L95"}  # fmt: skip
-    assert [getattr(data.life_history, field) for field in keys] == list(map(expected.get, keys.values()))
+    assert [getattr(data.life_history, field) for field in keys] == list(
+        map(expected.get, keys.values())
+    )
     agree(found.series["CV Abundance index"], expected["CV_Ind"], rel=0)
     for number, values in enumerate(expected.get("AddInd", ()), start=1):
         agree(found.series[f"Index {number}"], values, rel=0)

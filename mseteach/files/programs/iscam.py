@@ -22,7 +22,6 @@ _PARAMETERS = {
     "steepness": "steepness", "recruitment_sd": "tau", "unfished_ssb": "sbo", "bo": "bo", "m": "m",
 }  # fmt: skip
 _FOLLOWS = {1: "numbers", 2: "biomass", 3: "spawning biomass"}
-_UNIT = "catch units"
 
 
 def read_iscam(source: Source, folder: Path | None) -> ImportedAssessment:
@@ -46,7 +45,7 @@ def read_iscam(source: Source, folder: Path | None) -> ImportedAssessment:
             if delay
             else age_structured(report, series.ssb.to_numpy())
         )
-        parts["age_data"] = data.replace(unit=_UNIT)
+        parts["age_data"] = data.replace(unit=pooling.UNSTATED_UNIT)
         notes += _stock_notes(data, delay)
     except Unrepresentable as error:
         obstacles["age_data"] = str(error)
@@ -65,7 +64,7 @@ def read_iscam(source: Source, folder: Path | None) -> ImportedAssessment:
     life = pooling.life_history(values, notes)
     return ImportedAssessment(
         name=source.name, program=f"iSCAM ({'delay-difference' if delay else 'age-structured'})",
-        unit=_UNIT, series=series, parameters=parameters, tables=tables, life_history=life,
+        unit=pooling.UNSTATED_UNIT, series=series, parameters=parameters, tables=tables, life_history=life,
         notes=tuple(notes), _obstacles=obstacles, **parts,
     )  # fmt: skip
 
@@ -117,7 +116,7 @@ def _catches(report: Report) -> pd.DataFrame:
 
 def _total_catch(report: Report, catches: pd.DataFrame, data: AgeData | None) -> Any:
     if catches.in_weight.all():
-        return catches.groupby("year").observed.sum().reindex(report.years, fill_value=0.0)
+        return catches.groupby("year")["observed"].sum().reindex(report.years, fill_value=0.0)
     return (
         np.nan
         if data is None

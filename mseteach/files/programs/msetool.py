@@ -78,7 +78,8 @@ def read_rows(name: str, grid: Grid, lines: list[Sequence[str]]) -> ImportedAsse
     samples = {kind: _samples(rows, kind, years) for kind in ("caa", "cal")}
     parameters = {_RENAMED.get(key, row.label): _parameter(key, row) for key, row in rows.items()}
     notes = [
-        "A fit uses the catch, one index, the life history and the catch at age.", "Nothing that is missing is filled in."
+        "A fit uses the catch, one index, the life history and the catch at age.",
+        "Nothing that is missing is filled in.",
     ]
     life = {field: parameters.get(field) for field in _LIFE.values()}
     life["catch_cv"] = float(pd.Series(values.get("cvcatch", [np.nan])).dropna().median())
@@ -88,9 +89,10 @@ def read_rows(name: str, grid: Grid, lines: list[Sequence[str]]) -> ImportedAsse
         tables |= _aged(ages, known.max_age, notes)
     if (lengths := samples["cal"]) is not None:
         tables["catch_at_length"] = _binned(lengths, rows)
+    unit = rows["units"].cells[0] if "units" in rows else pooling.UNSTATED_UNIT
     obstacle = "It holds data and no assessment. Fit a model to its catch_data() first."
     return ImportedAssessment(
-        name=name, program="MSEtool Data", unit=rows["units"].cells[0] if "units" in rows else "catch units",
+        name=name, program="MSEtool Data", unit=unit,
         series=series, parameters=parameters, tables=tables, life_history=known, notes=tuple(notes),
         _obstacles={"age_data": obstacle},
     )  # fmt: skip
@@ -222,6 +224,6 @@ def _binned(counts: pd.DataFrame, rows: dict[str, _Row]) -> pd.DataFrame:
     ):
         raise InputError(
             f"{bins.place}: {bins.label} must give a rising length for each of the "
- f"{counts.shape[1]} columns of CAL."
+            f"{counts.shape[1]} columns of CAL."
         )
     return counts.set_axis(edges[: counts.shape[1]], axis=1)

@@ -11,6 +11,7 @@ from mseteach.stocks.age_data import AgeData
 from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_equation import next_numbers
 
+UNSTATED_UNIT = "catch units"
 INDEX_COLUMNS = ["survey", "year", "value", "log_sd", "follows"]
 
 
@@ -104,14 +105,15 @@ def life_history(values: dict[str, Any], notes: list[str]) -> LifeHistory:
 
 
 def mature_lengths(values: dict[str, Any], ages: range, maturity: Array) -> dict[str, float]:
-    """The lengths on the growth curve at the ages where maturity passes 50% and 95% of its peak."""
+    """The lengths on the growth curve at the ages of 50% and 95% maturity (of its peak, if lower)."""
     if "growth_rate" not in values or not maturity.max() > 0:
         return {}
-    rising = np.append(0, np.maximum.accumulate(maturity) / maturity.max())
+    rising = np.append(0, np.maximum.accumulate(maturity))
     found = {}
     for percent in (50, 95):
-        at = max(int(np.argmax(rising >= percent / 100)), 1)
-        age = ages[0] - 2 + at + np.interp(percent / 100, rising[at - 1 : at + 1], [0, 1])
+        share = percent / 100 * (1 if rising[-1] >= percent / 100 else rising[-1])
+        at = int(np.argmax(rising >= share))
+        age = ages[0] - 2 + at + np.interp(share, rising[at - 1 : at + 1], [0, 1])
         grown = -np.expm1(-values["growth_rate"] * (age - values["age_at_length_0"]))
         found[f"mature_length_{percent}"] = float(values["asymptotic_length"] * grown)
     return found

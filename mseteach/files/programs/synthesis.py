@@ -202,7 +202,10 @@ def _curve(
         notes.append("The Beverton-Holt curve loses its flat top above the unfished biomass.")
     if report.text("parameters", r"\d+\s+(SR_\S*_(?:BLK|DEV|ENV|Trend))"):
         notes.append("Recruitment parameters change over time; the future uses their base values.")
-    spread: dict[str, Any] = {"sd": parameters["recruitment_sd"], "autocorrelation": parameters["autocorrelation"]}
+    spread: dict[str, Any] = {
+        "sd": parameters["recruitment_sd"],
+        "autocorrelation": parameters["autocorrelation"],
+    }
     return RecruitmentCurve(**form, **spread, bias_correction=True)
 
 
