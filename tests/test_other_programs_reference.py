@@ -68,7 +68,7 @@ def test_stock_synthesis_values(reference):
         life.age_at_length_0,
     ]
     agree(growth, [peer[key] for key in ("Mort", "vbLinf", "vbK", "vbt0")])
-    assert life.mature_length_50 == approx(peer["L50"], rel=0.01)  # interpolated differently
+    assert life.mature_length_50 == approx(55, rel=0.01)  # the report's own Mat50% parameter
 
 
 def test_f_solved_from_the_catch_is_the_reported_f(reference):
@@ -175,7 +175,8 @@ def test_the_stock_synthesis_model_follows_the_report_by_its_own_dynamics(refere
     agree(projected(found, found.recruitment, deviations), expected["series"]["SSB"])
     points = found.stock().reference_points
     agree(points.b0, expected["SSB0"])
-    agree(points.b_msy, expected["SSB_MSY"], rel=1e-3)
+    agree(points.b_msy, expected["SSB_MSY"], rel=1e-3)  # the peak of the yield curve is flat
+    agree(points.msy, float(re.search(rb"Dead_Catch_MSY (\S+)", text)[1]))
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -188,9 +189,35 @@ def test_each_model_runs_in_the_loop_from_the_reported_history(reference, name):
 
 
 def test_imported_data_can_be_fitted(reference, capsys):
-    folder = reference / "openmse"
-    for model, data in [("sp", "data_csv/Tokyo_Bay_seabass.csv"), ("dd", "iscam/pacific_cod")]:
-        assert main(["fit", model, str(folder / data), "--json"]) == 0
+    for model, name in [("sca", "stock_synthesis"), ("dd", "iscam/pacific_cod")]:
+        assert main(["fit", model, str(reference / "openmse" / name), "--json"]) == 0
         assert json.loads(capsys.readouterr().out)["converged"]
     ages = np.array(load(reference, "stock_synthesis")[0].catch_data().catch_at_age)
     assert ages.shape == (12, 16) and ages.sum(axis=1) == approx(25, rel=1e-4)  # as sampled
+
+
+def test_a_data_sheet_fits_like_the_same_values_in_tables(reference, tmp_path, capsys):
+    folder = reference / "openmse/inputs"
+    tables = [
+        folder / f"simstock_{name}"
+        for name in ("series.csv", "life_history.json", "catch_at_age.csv")
+    ]
+    data = mse.read_catch_data(tables[0], life_history=tables[1], ages=tables[2])
+    life = data.life_history
+    rows = {
+        "Year": data.years, "Catch": data.catch, "Abundance index": data.index,
+        "CV Catch": [life.catch_cv], "CV Abundance index": [life.index_cv],
+        "Maximum age": [life.max_age], "M": [life.natural_mortality], "Steepness": [life.steepness],
+        "sigmaR": [life.recruitment_sd], "Von Bertalanffy K parameter": [life.growth_rate],
+        "Von Bertalanffy Linf parameter": [life.asymptotic_length],
+        "Von Bertalanffy t0 parameter": [life.age_at_length_0],
+        "Length-weight parameter a": [life.weight_coefficient],
+        "Length-weight parameter b": [life.weight_exponent],
+        "Length at 50% maturity": [life.mature_length_50],
+        "Length at 95% maturity": [life.mature_length_95],
+    } | {f"CAA {year}": counts for year, counts in zip(data.years, data.catch_at_age, strict=True)}  # fmt: skip
+    file = tmp_path / "Data.csv"
+    file.write_text("\n".join(",".join(map(str, [name, *row])) for name, row in rows.items()))
+    assert main(["fit", "sca", str(file), "--json"]) == 0
+    expected = mse.CatchAtAge().fit(data).summary()
+    agree(json.loads(capsys.readouterr().out)["biomass"], expected["biomass"])

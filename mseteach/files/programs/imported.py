@@ -115,7 +115,7 @@ class ImportedAssessment:
             "numbers": Block.of(data.need("stock_numbers")[None]),
             "fishing": Block.of(_with_selectivity(data)[None]),
             "recruitment": self.recruitment,
-            "life_history": self.life_history,
+            "life_history": self.life_history.replace(max_age=max(data.ages[-1], 3)),
             "recent_years": min(3, len(self.years)),
         }
         if (errors := self._index(None).log_sd.dropna()).size:

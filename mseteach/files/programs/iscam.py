@@ -64,8 +64,8 @@ def read_iscam(source: Source, folder: Path | None) -> ImportedAssessment:
     life = pooling.life_history(values, notes)
     return ImportedAssessment(
         name=source.name, program=f"iSCAM ({'delay-difference' if delay else 'age-structured'})",
-        unit=pooling.UNSTATED_UNIT, series=series, parameters=parameters, tables=tables, life_history=life,
-        notes=tuple(notes), _obstacles=obstacles, **parts,
+        unit=pooling.UNSTATED_UNIT, series=series, parameters=parameters, tables=tables,
+        life_history=life, notes=tuple(notes), _obstacles=obstacles, **parts,
     )  # fmt: skip
 
 
