@@ -11,6 +11,7 @@ from pytest import approx
 
 import mseteach as mse
 from mseteach.cli import main
+from mseteach.files.programs.pooling import spawning_gap
 from mseteach.files.programs.reading import read_assessment
 from mseteach.files.text import Source
 from mseteach.stocks.age_data import AgeData, Block
@@ -145,9 +146,10 @@ def test_data_sheets(reference, name):
         found.stock()
 
 
-def projected(found, recruitment=None, residuals=None):
+def projected(found, recruitment=None, residuals=None, catch=None):
     """SSB of the operating model given only its first years, and then the reported catches."""
     stock, data = found.stock(), found.age_data
+    catch = found.series.catch.values if catch is None else catch
     known = max(data.first_age, 1)
     tables = {name: data[name].values[:known] for name in data.quantities}
     if residuals is None:
@@ -163,7 +165,7 @@ def projected(found, recruitment=None, residuals=None):
     )
     population = short.start(Streams(1, 0, 1))
     for row in range(known, len(data.years)):
-        population.fish(row, found.series.catch.values[row : row + 1])
+        population.fish(row, catch[row : row + 1])
     return population.series["biomass"][:, 0]
 
 
@@ -179,12 +181,23 @@ def test_the_stock_synthesis_model_follows_the_report_by_its_own_dynamics(refere
     agree(points.msy, float(re.search(rb"Dead_Catch_MSY (\S+)", text)[1]))
 
 
+def test_the_delay_difference_model_follows_the_report_by_its_own_dynamics(reference):
+    found, expected = load(reference, "iscam/pacific_cod")
+    data = found.age_data
+    fitted = (data["catch_numbers"] * data["stock_weight"]).sum("age").values
+    text = (reference / "openmse/iscam/pacific_cod/iscam.rep").read_text()
+    reported = np.array(re.search(r"(?m)^ct\s+(.*)", text)[1].split(), float)
+    agree(fitted, reported)
+    agree(projected(found, catch=reported), expected["SSB"][:-1])
+
+
 @pytest.mark.parametrize("name", MODELS)
 def test_each_model_runs_in_the_loop_from_the_reported_history(reference, name):
     found, _ = load(reference, name)
     run = mse.simulate(found.stock(), mse.Procedure(rule=mse.FixedRate(0.05)), replicates=3)
     past = slice(found.years[0], found.years[-1])
     agree(run.biomass.sel(year=past)[0], found.series.ssb, rel=2e-5)  # of several rounded values
+    assert spawning_gap(found.age_data, found.series.ssb.values) < 1e-5
     assert (run.catch.sel(year=found.years[-1] + 2) > 0).all()
 
 
@@ -215,7 +228,8 @@ def test_a_data_sheet_fits_like_the_same_values_in_tables(reference, tmp_path, c
         "Length-weight parameter b": [life.weight_exponent],
         "Length at 50% maturity": [life.mature_length_50],
         "Length at 95% maturity": [life.mature_length_95],
-    } | {f"CAA {year}": counts for year, counts in zip(data.years, data.catch_at_age, strict=True)}  # fmt: skip
+    }  # fmt: skip
+    rows |= {f"CAA {y}": counts for y, counts in zip(data.years, data.catch_at_age, strict=True)}
     file = tmp_path / "Data.csv"
     file.write_text("\n".join(",".join(map(str, [name, *row])) for name, row in rows.items()))
     assert main(["fit", "sca", str(file), "--json"]) == 0

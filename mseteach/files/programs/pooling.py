@@ -66,8 +66,11 @@ def age_data(tables: dict[str, Array], spawning_time: float, **settings: Any) ->
     data = AgeData.of(
         tables | {"f_before_spawning": timing, "m_before_spawning": timing}, **settings
     )
-    for name in tables:
-        data.need(name)
+    try:
+        for name in tables:
+            data.need(name)
+    except InputError as error:
+        raise Unrepresentable(f"Its {error}") from None
     if not (fished := fishing[fishing.any(axis=1)]).size:
         raise Unrepresentable("It was never fished, so it has no selectivity.")
     full = np.flatnonzero(fished[-1] >= 0.95 * fished[-1].max()) + data.first_age

@@ -36,7 +36,7 @@ def read_synthesis(source: Source, samples: Source | None) -> ImportedAssessment
     years = _years(report, history)
     fleets = _fleets(report, rows)
     catches = _catches(history, fleets)
-    columns = {"ssb": "spawnbio", "total_biomass": "bio_all", "recruits": "recruit_0"}
+    columns = {"ssb": "spawnbio", "recruits": "recruit_0"}
     series = pd.DataFrame({name: _yearly(history, column) for name, column in columns.items()})
     series["total_biomass"] = _yearly(history.where(seas="1"), "bio_all")
     series["catch"] = catches.groupby("year").catch.sum(min_count=1)
