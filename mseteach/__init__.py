@@ -24,6 +24,7 @@ from mseteach.estimate.truth import PerfectKnowledge
 from mseteach.estimate.virtual_population import VirtualPopulation
 from mseteach.estimate.xsa import XSA
 from mseteach.examples import (
+    herring_like,
     ices_procedure,
     model_procedure,
     mser_example,
@@ -126,6 +127,7 @@ __all__ = [
     "gui_schaefer",
     "gui_sim",
     "gui_view",
+    "herring_like",
     "ices_procedure",
     "length_to_age",
     "mean_length",

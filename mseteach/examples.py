@@ -15,7 +15,9 @@ from mseteach.performance.objectives import Goal, Maximise, Objective
 from mseteach.rules.harvest import DFORule
 from mseteach.rules.msy import ICESRule, MSYRule
 from mseteach.stocks.age_structured import AgeStructuredStock
+from mseteach.stocks.areas import Areas
 from mseteach.stocks.catch_data import CatchData
+from mseteach.stocks.seasons import Seasons
 
 MSER_PROCEDURES = ("MP1", "MP2", "MP3", "MP4")
 
@@ -68,6 +70,24 @@ def mser_objectives() -> list[Goal]:
                   certainty=0.9),
         Maximise(name="f. Yield", period=period),
     ]
+    # fmt: on
+
+
+def herring_like() -> AgeStructuredStock:
+    """A SIMULATED herring-like stock, managed from year 31 to 55. It is not any real stock.
+
+    It has four seasons and spawns in autumn. Area 1, a fifth of its grounds, keeps most of its fish.
+    """
+    # fmt: off
+    return AgeStructuredStock(
+        name="Herring", unfished_biomass=3000, ages=10, natural_mortality=0.3,
+        recruitment_curve="hockey_stick", steepness=0.7, recruitment_sd=0.45,
+        recruitment_autocorrelation=0.4, maturity_50=2.5, maturity_95=3.8, selectivity_50=2.2,
+        selectivity_95=3.8, asymptotic_length=31, length_at_age_1=16, growth_rate=0.45, length_cv=0.08,
+        weight_coefficient=8e-6, first_managed_year=31, last_year=55, history="equilibrium",
+        initial_depletion=0.35, areas=Areas(distribution=(0.2, 0.8), staying=(0.88, 0.97)),
+        seasons=Seasons(fishing_shares=(0.1, 0.3, 0.4, 0.2), spawning_season=4),
+    )
     # fmt: on
 
 

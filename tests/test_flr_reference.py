@@ -167,6 +167,12 @@ def test_stock_recruit_optima(flr, plaice, model):
         )
 
 
+def test_the_herring_curves_differ_in_aic_as_published(flr):
+    herring = mse.read_recruitment(flr / "data/nsher.RData")
+    ricker, hockey_stick = (mse.fit_recruitment(herring, s) for s in ("ricker", "hockey_stick"))
+    assert ricker.aic - hockey_stick.aic == approx(74.65 - 72.08, abs=0.02)  # Hillary (2009)
+
+
 def test_the_tutorials_curve_is_not_identified(flr):
     pairs = pd.read_csv(flr / "tutorial/median_sr_data.csv")
     data = mse.RecruitmentData(

@@ -7,7 +7,6 @@ from pytest import approx
 
 import mseteach as mse
 from benchmarks.plain_loop import mser_replicate
-from mseteach.stocks.recruitment import recruitment_multipliers
 from mseteach.streams import Streams
 
 NO_FISHING = mse.Procedure(rule=mse.ConstantCatch(0))
@@ -90,7 +89,8 @@ def test_replicates_that_cannot_reach_the_target_are_unfished_and_reported():
 
 
 def test_recruitment_deviations_have_the_stated_moments():
-    logs = np.log(recruitment_multipliers(Streams(1, 0, 40_000).normal("x", 3), 0.625, 0.6))
+    stock = mse.AgeStructuredStock(recruitment_sd=0.5, recruitment_autocorrelation=0.6)
+    logs = np.log(stock._multipliers(Streams(1, 0, 40_000))[:3])
     variance = 0.25 / (1 - 0.36)
     assert logs.var(axis=1) == approx([variance] * 3, rel=0.03)
     assert np.exp(logs).mean(axis=1) == approx([1, 1, 1], abs=0.015)
