@@ -81,11 +81,11 @@ def herring_like() -> AgeStructuredStock:
     # fmt: off
     return AgeStructuredStock(
         name="Herring", unfished_biomass=3000, ages=10, natural_mortality=0.3,
-        recruitment_curve="hockey_stick", steepness=0.7, recruitment_sd=0.45,
+        steepness=0.75, recruitment_sd=0.45,
         recruitment_autocorrelation=0.4, maturity_50=2.5, maturity_95=3.8, selectivity_50=2.2,
         selectivity_95=3.8, asymptotic_length=31, length_at_age_1=16, growth_rate=0.45, length_cv=0.08,
         weight_coefficient=8e-6, first_managed_year=31, last_year=55, history="equilibrium",
-        initial_depletion=0.35, areas=Areas(distribution=(0.2, 0.8), staying=(0.88, 0.97)),
+        initial_depletion=0.4, areas=Areas(distribution=(0.2, 0.8), staying=(0.88, 0.97)),
         seasons=Seasons(fishing_shares=(0.1, 0.3, 0.4, 0.2), spawning_season=4),
     )
     # fmt: on

@@ -17,6 +17,7 @@ RAMP = mse.Procedure(rule=mse.Ramp(0.05, limit=211.4, upper=528.5), lag=0)
 MP2 = mse.mser_example("MP2").procedure
 DESIGN = mse.Procedure(estimator=mse.KalmanFilter(0.3), rule=mse.DFORule())
 MISLED = mse.model_procedure("DD_MSY").replace(fixed={"natural_mortality": 0.22})
+BY_RATIO = mse.IndexRatioRule()
 STOCK = mse.fit_schaefer(mse.redfish()).stock()
 
 # Exercise, task, a plausible wrong answer, and words from the hint that it should get.
@@ -44,6 +45,12 @@ WRONG = [
     ("6-ices-rule", "advice", 0.2, "a catch, not an F"),
     ("6-ices-rule", "careful", mse.ices_procedure().replace(trigger=0.7), "leave the trigger"),
     ("6-ices-rule", "poor", mse.ices_procedure(), "belongs to the stock"),
+    ("7-herring", "next_tac", 337.5, "smaller ratio"),
+    ("7-herring", "tac_left", 0.25, "left of the index"),
+    ("7-herring", "fooled", mse.Procedure(rule=BY_RATIO).replace(bias=0.4), "raised to a power"),
+    ("7-herring", "acoustic", mse.Survey(name="acoustic", cv=0.1), "counts biomass"),
+    ("7-herring", "with_net", BY_RATIO, "effort limited"),
+    ("7-herring", "with_net", lambda e, d: mse.Advice(BY_RATIO(e, d), effort=1.5), "still fished"),
     ("4-capstone", "design", DESIGN.replace(stations=500), "over the budget"),
     ("4-capstone", "design", DESIGN.replace(removal_rate=0.3), "falls too low"),
     ("4-capstone", "design", DESIGN.replace(removal_rate=0.08), "catch is only"),

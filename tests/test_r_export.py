@@ -106,7 +106,7 @@ def test_every_run_has_the_names_of_table_13_in_order(blobs):
         ("mser", []),
         ("own", []),
         ("schaefer", ["om$Nt", "om$Btot", "om$Ntot", "om$Rt"]),
-        ("conditioned", ["om$Nt", "om$Ntot"]),
+        ("conditioned", []),
     ],
 )
 def test_series_arrive_exactly(blobs, runs, name, missing):
