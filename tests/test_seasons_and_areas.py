@@ -250,7 +250,9 @@ def test_chunks_storage_and_code_keep_every_option(tmp_path):
             "needs growth",
         ),
         (
-            lambda: mse.simulate(STEADY.replace(recruitment_curve="hockey_stick", initial_depletion=0.1), TENTH),
+            lambda: mse.simulate(
+                STEADY.replace(recruitment_curve="hockey_stick", initial_depletion=0.1), TENTH
+            ),
             "no constant fishing rate",
         ),
     ],
