@@ -123,3 +123,12 @@ def test_a_table_of_small_numbers_is_not_taken_for_lowestoft(tmp_path):
     (tmp_path / "a.csv").write_text("age,year,value\n1,2000,10.5\n2,2000,7.25\n1,2001,11.5")
     with pytest.raises(mse.InputError, match="columns: quantity, age, year, value"):
         mse.read_stock(tmp_path / "a.csv")
+
+
+def test_summaries_use_a_conditioned_stocks_own_blim():
+    run = mse.simulate(
+        mse.condition(*mse.plaice_like()), mse.Procedure(rule=mse.FixedRate(0.2)), 20
+    )
+    status = run.values("biomass", run.period()) / run.b_msy.values[:, None]
+    found = mse.summary(run).years_above_blim.item()
+    assert found == pytest.approx((status > 0.5 / 1.4).mean()) and found > (status > 0.5).mean()

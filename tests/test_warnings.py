@@ -57,3 +57,9 @@ def test_a_grid_warns_from_the_line_that_asked_for_it():
     with pytest.warns(mse.MseWarning, match="Usual: Broken: The rule gave no") as caught:
         mse.robustness({"Usual": mse.AgeStructuredStock()}, procedure, 2)
     assert {warning.filename for warning in caught} == {__file__}
+
+
+def test_a_warning_keeps_scenario_and_procedure_apart():
+    procedure = mse.Procedure(rule=lambda *_: float("nan"), name="Broken")
+    with pytest.warns(mse.MseWarning, match="^Usual: Broken: The rule gave no"):
+        mse.simulate(mse.AgeStructuredStock(name="Usual"), procedure, 2)

@@ -1,6 +1,5 @@
 """Running the loop to its end, in chunks of replicates."""
 
-import warnings
 from collections.abc import Iterator
 from math import ceil
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from mseteach import limits
 from mseteach.arrays import Array
-from mseteach.errors import MseWarning
+from mseteach.errors import warn
 from mseteach.loop.closed_loop import ClosedLoop
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
@@ -53,7 +52,7 @@ def simulate(
     setup = Setup(stock=stock, procedure=procedure, replicates=replicates, seed=seed)
     run = run_setup(setup, workers=workers, progress=progress)
     for note in run.notes:
-        warnings.warn(f"{run.label}: {note}", MseWarning, stacklevel=2)
+        warn(f"{stock.name}: {procedure.name}: {note}")
     return run
 
 

@@ -20,7 +20,7 @@ _SCORES = {
     "average_catch": "Mean catch",
     "aav": "Catch variation (AAV)",
     "final_depletion": "Final depletion",
-    "years_above_blim": "Share of years above 0.5 Bmsy",
+    "years_above_blim": "Share of years above Blim",
 }
 
 

@@ -108,7 +108,9 @@ def replicate_values(run: Run, period: Period | int | None = None) -> dict[str, 
         "final_depletion": depletion[:, -1],
         "lowest_depletion": depletion.min(axis=1),
         "final_biomass": biomass[:, -1],
-        "years_above_blim": (biomass > 0.5 * run.values("b_msy")[:, None]).mean(axis=1),
+        "years_above_blim": (biomass > run.stock.limit_share * run.values("b_msy")[:, None]).mean(
+            axis=1
+        ),
         "years_open": (catch > 0).mean(axis=1),
     }
 
@@ -184,7 +186,8 @@ def statistics(
 def replicate_statistics(runs: Runs, period: Period | int | None = None) -> "pd.DataFrame":
     """A tidy table of statistics, with a row for each run and replicate.
 
-    ``years_above_blim`` (Blim is half of Bmsy) and ``years_open`` are shares of the period.
+    ``years_above_blim`` and ``years_open`` are shares of the period. Blim is half of Bmsy, or a
+    conditioned stock's own.
     """
     import pandas as pd
 

@@ -171,6 +171,11 @@ class Stock(Settings):
         return "Harvest rate"
 
     @property
+    def limit_share(self) -> float:
+        """Blim as a multiple of Bmsy."""
+        return 0.5
+
+    @property
     def age_range(self) -> range:
         """The ages, the last being a plus group. Empty for a stock without ages."""
         return range(self.first_age, self.first_age + getattr(self, "ages", 0))

@@ -149,6 +149,10 @@ class ConditionedStock(StockWithAges, StockFromData):
     def fishing_label(self) -> str:
         return "Fbar" if self.catch_equation == "baranov" else super().fishing_label
 
+    @property
+    def limit_share(self) -> float:
+        return self.zones.limit_bound
+
     def known_life_history(self) -> LifeHistory:
         return self.life_history
 

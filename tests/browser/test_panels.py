@@ -41,23 +41,23 @@ def test_the_guides_exercise_by_mouse_then_a_reload(notebook):
     expect(view.root.locator(".mse-table")).to_contain_text("S1MP3")
     view.titled("Next simulation").click()
     view.titled("Next replicate").click()
-    view.expect_plot("S1MP2, replicate 2")
+    view.expect_plot("S1: MP2, replicate 2")
     view.field("Replicate").fill("48")
-    view.expect_plot("S1MP2, replicate 48")
+    view.expect_plot("S1: MP2, replicate 48")
     plotted = pd.read_csv(io.BytesIO(view.download("Save data (CSV)")))
     assert view.download("Save image").startswith(b"\x89PNG")
 
     perf = show(book, "Performance")
     with perf.redraw():
         perf.field("S1MP1 (100 replicates)").uncheck()
-    expect(perf.plot).not_to_have_attribute("aria-label", re.compile("S1MP1"))
+    expect(perf.plot).not_to_have_attribute("aria-label", re.compile("S1: MP1"))
     perf.button("All").click()
     perf.field("Depletion").fill("0.31")
     perf.field("Year").fill("63")
     setups = [mse.mser_example(name) for name in edits]
     runs = {f"S1{s.procedure.name}": mse.simulate(s.stock, s.procedure) for s in setups}
     expected = mse.statistics(runs, (50, 100), target=(0.31, 63, 0.9))
-    perf.expect_plot(f"S1MP1.*chance {expected.probAtDepYear['S1MP1']:.2f}")
+    perf.expect_plot(f"S1: MP1.*chance {expected.probAtDepYear['S1MP1']:.2f}")
     header, *rows = openpyxl.load_workbook(io.BytesIO(perf.download("Tables")))[
         "Sim_Summary1"
     ].values
@@ -72,7 +72,7 @@ def test_the_guides_exercise_by_mouse_then_a_reload(notebook):
     book.save_and_reload()
     assert book.path.stat().st_size < 4_000_000
     perf = Panel(book)
-    perf.expect_plot("S1MP1")
+    perf.expect_plot("S1: MP1")
     perf.field("Plot").select_option("Barplots: AAV")
     perf.expect_plot("AAV")
 
@@ -193,7 +193,7 @@ def test_the_schaefer_panel_feeds_the_other_two(notebook):
     view = show(book, "View")
     view.expect_plot("Harvest rate")
     expect(view.root.get_by_role("radio")).to_have_count(4)
-    show(book, "Performance").expect_plot("S1MP1")
+    show(book, "Performance").expect_plot("S1: MP1")
 
 
 def test_a_model_is_chosen_run_and_diagnosed(notebook):
@@ -230,5 +230,5 @@ def test_a_run_on_a_conditioned_stock_opens_in_both_panels(notebook):
             radio.check()
         view.expect_plot()
     perf = show(book, "Performance")
-    perf.expect_plot("S1ICES")
+    perf.expect_plot("S1: ICES")
     assert perf.download("Tables").startswith(b"PK") and b"S1ICES" in perf.download("Report")
