@@ -100,6 +100,7 @@ def _workbook(path):
         lambda path: path.write_text(
             "Our ling\n\n" + DATA_SHEET.replace(",", "\t").replace("Catch", "CATCH")
         ),
+        lambda path: path.write_text("," + DATA_SHEET.replace("\n", "\n,")),
         _workbook,
     ],
 )

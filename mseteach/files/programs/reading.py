@@ -73,6 +73,10 @@ def read_data_sheet(source: Source) -> "ImportedAssessment | None":
     """MSEtool's Data file, or None if the file does not have its rows of years and catches."""
     for grid in grids_of(source):
         rows = list(islice(grid.rows, _MOST_ROWS + 1))
+        margin = min(
+            (next(at for at, cell in enumerate(row) if cell) for row in rows if any(row)), default=0
+        )
+        rows = [row[margin:] for row in rows]
         second = {plain_heading(row[0]): row[1] for row in rows if len(row) > 1}
         if "catch" in second and second.get("year", "")[:1].isdigit():
             from mseteach.files.programs.msetool import read_rows
