@@ -61,7 +61,7 @@ def test_the_ices_procedure_in_the_one_loop(smooth, tmp_path):
     mse.Project(tmp_path).add(many)
     assert fingerprint(mse.Project(tmp_path).run("Sim1")) == fingerprint(many)
     assert mse.simulate(stock, mse.Procedure(rule=mse.FixedRate()), 2).fallbacks["estimator"] == 0
-    with pytest.raises(mse.InputError, match="needs a survey at age"):
+    with pytest.raises(mse.InputError, match="needs a real stock's survey at age"):
         mse.simulate(mse.AgeStructuredStock(), mse.ices_procedure())
 
 

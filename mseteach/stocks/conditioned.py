@@ -129,9 +129,9 @@ class ConditionedStock(StockWithAges, StockFromData):
                 "recent_years",
                 f"at most the {years} years of data, which must also exceed the first age",
             )
-        elif not (self.data.fbar(self.fishing.array[:, -self.recent_years :]) > 0).all():
+        elif not self._last_fished().size:
             raise InputError(
-                "Fbar is 0 in a recent year, so there is no selectivity to carry forward."
+                "Fbar is 0 in every year, so there is no selectivity to carry forward."
             )
         if self.first_age == 0 and self.data.need("maturity")[-self.recent_years :, 0].any():
             raise InputError(
@@ -191,6 +191,11 @@ class ConditionedStock(StockWithAges, StockFromData):
             for name, table in self.data.biology().items()
         }
 
+    def _last_fished(self) -> Array:
+        """The rows whose selectivity goes on: the recent years, passing over any closed ones."""
+        fished = (self.data.fbar(self.fishing.array) > 0).all(axis=0)
+        return np.flatnonzero(fished)[-self.recent_years :]
+
     def _rates(self, fishing: Array) -> Array:
         """F at age as the stock's catch equation counts it."""
         return fishing if self.catch_equation == "baranov" else -np.expm1(-fishing)
@@ -201,7 +206,7 @@ class ConditionedStock(StockWithAges, StockFromData):
         return np.ascontiguousarray(rates / mean[..., None])
 
     def _equilibrium(self) -> Equilibrium:
-        recent = self._rates(np.median(self.fishing.array[:, -self.recent_years :], axis=0))
+        recent = self._rates(np.median(self.fishing.array[:, self._last_fished()], axis=0))
         future = {name: table[-1] for name, table in self.biology().items()}
         schedules = Schedules(
             selectivity=self._pattern(recent).mean(axis=0), seasons=self.seasons, **future
@@ -210,7 +215,7 @@ class ConditionedStock(StockWithAges, StockFromData):
 
     def _dynamics(self, rates: Array) -> AgeDynamics:
         """Each replicate keeps the selectivity of its own recent years."""
-        future = self._pattern(rates[-self.recent_years :].mean(axis=0))
+        future = self._pattern(rates[self._last_fished()].mean(axis=0))
         patterns = [*self._pattern(rates), *[future] * self.projection_years]
         for row, selectivity in self._changed_selectivity():
             patterns[row:] = [self._pattern(selectivity)] * (len(patterns) - row)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mseteach.arrays import Array
 from mseteach.errors import InputError, MseWarning, unknown
 from mseteach.files.programs.pooling import spawning_gap
 from mseteach.stocks.age_data import AgeData, Block
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LARGEST_GAP = 0.1
-_TRACE = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -113,7 +111,7 @@ class ImportedAssessment:
             "data": data,
             "unit": self.unit,
             "numbers": Block.of(data.need("stock_numbers")[None]),
-            "fishing": Block.of(_with_selectivity(data)[None]),
+            "fishing": Block.of(data.need("fishing_mortality")[None]),
             "recruitment": self.recruitment,
             "life_history": self.life_history.replace(max_age=max(data.ages[-1], 3)),
             "recent_years": min(3, len(self.years)),
@@ -148,12 +146,3 @@ class ImportedAssessment:
 
 def _listed(notes: tuple[str, ...]) -> str:
     return "".join(f"\n- {note}" for note in notes)
-
-
-def _with_selectivity(data: AgeData) -> Array:
-    """F at age, where a closed year has a trace of the last fished one, to carry its selectivity."""
-    fishing = data.need("fishing_mortality").copy()
-    for row in range(1, len(fishing)):
-        if not data.fbar(fishing[row]) > 0 and (last := data.fbar(fishing[row - 1])) > 0:
-            fishing[row] += _TRACE * fishing[row - 1] / last
-    return fishing
