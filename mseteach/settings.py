@@ -13,10 +13,21 @@ _BOUND_WORDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
 def setting(
-    default: Any, label: str, help: str, *, unit: str = "", par: str = "", **bounds: float
+    default: Any,
+    label: str,
+    help: str,
+    *,
+    unit: str = "",
+    par: str = "",
+    by_path: bool = False,
+    **bounds: float,
 ) -> Any:
-    """Declare a field. ``bounds`` are gt, ge, lt and le; a default of ``...`` makes it required."""
-    extra: dict[str, Any] = {"unit": unit, "par": par, "bounds": bounds}
+    """Declare a field. ``bounds`` are gt, ge, lt and le; a default of ``...`` makes it required.
+
+    With ``by_path``, `Settings.replace` reaches the field's own settings by dotted path only. That
+    keeps ``steepness=`` from changing what assessments are told where the true stock was meant.
+    """
+    extra: dict[str, Any] = {"unit": unit, "par": par, "bounds": bounds, "by_path": by_path}
     limits: dict[str, Any] = dict(bounds)
     return Field(default, title=label, description=help, json_schema_extra=extra, **limits)
 
@@ -35,6 +46,7 @@ class FieldSpec:
     choices: tuple[str, ...]
     type: type | None  # int, float, str or bool; None for anything else
     optional: bool
+    by_path: bool = False
 
     @property
     def allowed(self) -> str:
@@ -126,6 +138,7 @@ class Settings(BaseModel):
             choices=options if literal else (),
             type=str if literal else kind if kind in (int, float, str, bool) else None,
             optional=optional,
+            by_path=extra.get("by_path", False),
         )
 
     def replace(self, **changes: Any) -> Self:
@@ -141,12 +154,17 @@ class Settings(BaseModel):
         values = dict(self)
         values |= {name: changes.pop(name) for name in list(changes) if name in values}
         inner: dict[str, dict[str, Any]] = {}
-        paths = [path for path, _, _ in _walk(self, values)]
+        specs = {path: spec for path, spec, _ in _walk(self, values)}
         for name, value in changes.items():
-            part, rest = _resolve(name, paths).split(".", 1)
+            part, rest = _resolve(name, specs).split(".", 1)
             inner.setdefault(part, {})[rest] = value
         values |= {part: values[part].replace(**edits) for part, edits in inner.items()}
         return type(self)(**values)
+
+    def __dir__(self) -> list[str]:
+        """Tab completion leaves out pydantic's machinery."""
+        hidden = {name for name in dir(BaseModel) if not name.startswith("_")}
+        return [name for name in super().__dir__() if name not in hidden]
 
     def walk(self) -> Iterator[tuple[str, FieldSpec, Any]]:
         """Yield (dotted path, description, value) for every field, those of parts included."""
@@ -155,7 +173,7 @@ class Settings(BaseModel):
     def find(self, name: str) -> tuple[FieldSpec, Any]:
         """The description and value of a setting, named as for `replace`."""
         found = {path: (spec, value) for path, spec, value in self.walk()}
-        return found[_resolve(name, list(found))]
+        return found[_resolve(name, {path: spec for path, (spec, _) in found.items()})]
 
 
 def _walk(owner: Settings, values: dict[str, Any]) -> Iterator[tuple[str, FieldSpec, Any]]:
@@ -165,10 +183,17 @@ def _walk(owner: Settings, values: dict[str, Any]) -> Iterator[tuple[str, FieldS
             yield from ((f"{name}.{path}", *rest) for path, *rest in value.walk())  # type: ignore[misc]
 
 
-def _resolve(name: str, paths: list[str]) -> str:
-    matches = [name] if name in paths else [path for path in paths if path.endswith(f".{name}")]
-    if not matches:
+def _resolve(name: str, paths: dict[str, FieldSpec]) -> str:
+    found = [name] if name in paths else [path for path in paths if path.endswith(f".{name}")]
+    if not found:
         raise unknown("setting", name, dict.fromkeys(path.split(".")[-1] for path in paths))
+    closed = tuple(f"{path}." for path, spec in paths.items() if spec.by_path)
+    matches = [path for path in found if not path.removesuffix(name).startswith(closed)]
+    if not matches:
+        raise InputError(
+            f"{name!r} is not a setting of this stock. {found[0]!r} describes its data, and changes "
+            "what assessments are told; give that whole name if you mean it."
+        )
     nearest = min(path.count(".") for path in matches)
     matches = [path for path in matches if path.count(".") == nearest]
     if len(matches) > 1:

@@ -29,7 +29,7 @@ CONTROLS = {
     "tol": "tolerance", "maxit": "max_passes", "min.nse": "least_sd", "fse": "shrinkage_sd",
     "rage": "recruit_age", "qage": "plateau_age", "shk.n": "shrink_numbers", "shk.f": "shrink_f",
     "shk.yrs": "shrink_years", "shk.ages": "shrink_ages", "tsrange": "taper_years",
-    "tspower": "taper_power", "vpa": "exact_catch_equation",
+    "tspower": "taper_power", "vpa": "catch_equation",
 }  # fmt: skip
 
 
@@ -113,8 +113,9 @@ def test_all_eight_xsa_cases(flr, plaice):
     results, cases = pd.read_csv(flr / "xsa/xsa_results.csv"), load(flr / "xsa/xsa_cases.json")
     assert len(cases) == 8
     for name, case in cases.items():
+        controls = case["control"] | {"vpa": "baranov" if case["control"]["vpa"] else "pope"}
         model = mse.XSA(
-            **{CONTROLS[key]: value for key, value in case["control"].items() if key != "window"}
+            **{CONTROLS[key]: value for key, value in controls.items() if key != "window"}
         )
         fit, peer = (
             model.fit(plaice, [surveys[key] for key in case["indices"]]),

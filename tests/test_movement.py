@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from mseteach import InputError
+from mseteach.stocks.areas import Areas
 from mseteach.stocks.movement import movement_matrix, settled
 
 
@@ -70,15 +71,15 @@ def test_changing_a_result_does_not_change_the_next():
         ([0.5, 0.5], [0.9, 0.6], r"staying in area 1 is 0\.\d+ instead of 0.9;.*two areas"),
         ([0.8, 0.1, 0.1], [0.5, 0.9, 0.9], r"staying in area 1 is 0\.\d+ instead of 0.5"),
         ([0.1, 0.9], 0.3, r"mean staying is 0\.\d+ instead of 0.3"),
-        ([0.5, 0.6], 0.8, r"distribution is \[0.5, 0.6\].*add up to 1"),
+        ([0.5, 0.6], 0.8, r"distribution\) is \(0.5, 0.6\).*add up to 1"),
         ([0, 1], 0.8, "above 0"),
         ([], 0.8, "add up to 1"),
-        ([0.5, np.nan], 0.8, "distribution is"),
-        (["north", "south"], 0.8, "numbers"),
-        ([0.5, 0.5], 1, "staying is 1, but must be above 0 and below 1"),
-        ([0.5, 0.5], [0.8] * 3, r"one for each area \(2\)"),
+        ([0.5, np.nan], 0.8, r"distribution\) is \[0.5, nan"),
+        (["north", "south"], 0.8, "north.*list of numbers"),
+        ([0.5, 0.5], 1, r"staying\) is 1.0; it must be above 0 and below 1"),
+        ([0.5, 0.5], [0.8] * 3, "one for each of the 2 areas"),
     ],
 )
 def test_impossible_targets_are_named(distribution, staying, message):
     with pytest.raises(InputError, match=message):
-        movement_matrix(distribution, staying)
+        Areas(distribution, staying=staying)

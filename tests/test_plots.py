@@ -37,7 +37,7 @@ def test_boxes_are_the_quantiles_of_each_surveyed_year(mp1):
     run = mse.simulate(mp1.stock, mp1.procedure.replace(**{"survey.every": 3}), 9)
     index = run.index.dropna("year")
     assert 10 < index.sizes["year"] < run.index.sizes["year"]
-    (chart,) = mse.plots.boxes.sheet(run, "index").charts
+    (chart,) = mse.plots.yearly_boxes.sheet(run, "index").charts
     assert_boxes(chart, index.year, index.values)
     assert chart.y.label == "Survey index (thousand t)"
 
@@ -45,30 +45,34 @@ def test_boxes_are_the_quantiles_of_each_surveyed_year(mp1):
 def test_boxes_of_runs_at_age_share_a_scale_at_each_age(small_run):
     double = mse.Run(small_run.setup, small_run.arrays | {"numbers": 2 * small_run.numbers.values})
     runs = [small_run, renamed(double, "Double")]
-    charts = mse.plots.boxes.sheet(runs, "numbers", (60, 70), ages=[1, 9], paths=2).charts
+    charts = mse.plots.yearly_boxes.sheet(runs, "numbers", (60, 70), ages=[1, 9], paths=2).charts
     assert [c.title for c in charts] == [f"{n}, age {a}" for a in (1, 9) for n in ("MP1", "Double")]
     assert_boxes(charts[3], range(60, 71), double.numbers.sel(age=9, year=slice(60, 70)).values, 2)
     assert charts[0].limits("y") == charts[1].limits("y") != charts[3].limits("y")
 
 
 def test_boxes_of_an_array_leave_out_empty_years_and_ages(at_age):
-    charts = mse.plots.boxes.sheet(at_age.transpose("age", "year", "replicate")).charts
+    charts = mse.plots.yearly_boxes.sheet(at_age.transpose("age", "year", "replicate")).charts
     assert [chart.title for chart in charts] == [f"Age {age}" for age in (1, 3, 5, 7, 9, 11)]
     assert charts[0].y.label == "Survey (per tow)"
     years = [2001, 2002, 2004, 2005, 2006]
     assert_boxes(charts[1], years, at_age.sel(age=3, year=years).values)
-    assert [c.title for c in mse.plots.boxes.sheet(at_age, ages=range(2)).charts] == ["Age 1"]
+    assert [c.title for c in mse.plots.yearly_boxes.sheet(at_age, ages=range(2)).charts] == [
+        "Age 1"
+    ]
 
 
 def test_a_box_is_of_the_replicates_that_have_a_value():
     bare = xr.DataArray([[1.0], [np.nan], [3.0], [np.inf]], dims=("replicate", "year"))
-    box = drawn(mse.plots.boxes.sheet(bare).charts[0], "Box")
+    box = drawn(mse.plots.yearly_boxes.sheet(bare).charts[0], "Box")
     assert (box["bottom"].item(), box["top"].item()) == (1.5, 2.5)
 
 
 @pytest.mark.parametrize("paths", [0, 100])
 def test_boxes_are_bokeh_figures(at_age, paths):
-    sources = mse.plots.boxes(at_age, ages=[1, 2], paths=paths).select({"type": ColumnDataSource})
+    sources = mse.plots.yearly_boxes(at_age, ages=[1, 2], paths=paths).select(
+        {"type": ColumnDataSource}
+    )
     assert max(len(source.data.get("ys", ())) for source in sources) == min(paths, 40)
 
 
@@ -90,7 +94,7 @@ def test_boxes_are_bokeh_figures(at_age, paths):
 )
 def test_boxes_say_what_is_wrong(at_age, change, options, message):
     with pytest.raises(mse.InputError, match=message):
-        mse.plots.boxes.sheet(change(at_age), **options)
+        mse.plots.yearly_boxes.sheet(change(at_age), **options)
 
 
 def test_profile_limits_are_measured_from_the_lowest_point():

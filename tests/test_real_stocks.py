@@ -132,3 +132,11 @@ def test_summaries_use_a_conditioned_stocks_own_blim():
     status = run.values("biomass", run.period()) / run.b_msy.values[:, None]
     found = mse.summary(run).years_above_blim.item()
     assert found == pytest.approx((status > 0.5 / 1.4).mean()) and found > (status > 0.5).mean()
+
+
+def test_replace_does_not_mistake_what_is_told_for_the_truth(redfish_stock):
+    for stock in (mse.condition(*mse.plaice_like()), redfish_stock):
+        with pytest.raises(mse.InputError, match=r"life_history\.steepness' describes its data"):
+            stock.replace(steepness=0.5)
+    told = redfish_stock.replace(**{"data.life_history.steepness": 0.5})
+    assert told.known_life_history().steepness == 0.5

@@ -79,7 +79,7 @@ def test_harvest_rates_follow_the_papers_equations_season_by_season():
 @pytest.mark.parametrize("curve", ["beverton_holt", "ricker", "hockey_stick", "mean"])
 def test_a_fished_equilibrium_holds_and_fmsy_leads_to_msy(curve, equation):
     stock = STEADY.replace(
-        recruitment_curve=curve, catch_equation=equation, seasons=SEASONS, last_year=250
+        recruitment=curve, catch_equation=equation, seasons=SEASONS, last_year=250
     )
     run = mse.simulate(stock, mse.Procedure(rule=mse.ConstantEffort(1)), 1)
     assert_allclose(run.depletion, 0.4, rtol=1e-7)
@@ -114,9 +114,7 @@ def test_selectivity_changes_from_its_year(flatfish):
 
 @pytest.mark.parametrize(("corrected", "average"), [(True, np.mean), (False, np.median)])
 def test_the_curve_is_the_mean_or_the_median(corrected, average, flatfish):
-    stock = STOCK.replace(
-        recruitment_curve="mean", history="equilibrium", bias_correction=corrected
-    )
+    stock = STOCK.replace(recruitment="mean", history="equilibrium", bias_correction=corrected)
     recruits = mse.simulate(stock, TENTH, 1000).recruitment[:, 1:]
     assert average(recruits.values) == approx(stock.expected_recruits(50), rel=0.025)
     curve = mse.RecruitmentCurve("mean", a=1e6, sd=0.7, bias_correction=corrected)
@@ -127,7 +125,7 @@ def test_the_curve_is_the_mean_or_the_median(corrected, average, flatfish):
 def test_blocks_keep_the_autocorrelation_that_plain_resampling_loses():
     series = 2 + np.sin(2 * np.pi * np.arange(40) / 20)
     circular = np.corrcoef(series, np.roll(series, 1))[0, 1]
-    stock = STOCK.replace(recruitment_curve="mean", resampled_recruits=series, last_year=41)
+    stock = STOCK.replace(recruitment="mean", resampled_recruits=series, last_year=41)
     for block in (1, 10):
         drawn = stock.replace(block_years=block)._multipliers(Streams(1, 0, 2000))
         assert np.isin((2 * drawn).round(9), series.round(9)).all()
@@ -251,7 +249,7 @@ def test_chunks_storage_and_code_keep_every_option(tmp_path):
         ),
         (
             lambda: mse.simulate(
-                STEADY.replace(recruitment_curve="hockey_stick", initial_depletion=0.1), TENTH
+                STEADY.replace(recruitment="hockey_stick", initial_depletion=0.1), TENTH
             ),
             "no constant fishing rate",
         ),

@@ -22,7 +22,7 @@ Recruits = Shape | Literal["resample"] | RecruitmentFit | RecruitmentCurve
 
 def condition(
     history: AgeData | Draws,
-    survey: Surveys | None = None,
+    surveys: Surveys | None = None,
     recruitment: Recruits = "hockey_stick",
     **settings: Any,
 ) -> ConditionedStock:
@@ -32,9 +32,8 @@ def condition(
     ----------
     history
         A stock with stored numbers and F, or draws from `fit_smooth_ages`.
-    survey
-        The real survey, whose catchability and error at age the simulated one takes. Of a list,
-        the first.
+    surveys
+        The real ones. The simulated survey takes the first one's catchability and error at age.
     recruitment
         A shape to fit to the median history, a fit, or a curve. "resample" draws from the
         history's own recruitments, whatever the spawning biomass.
@@ -68,8 +67,8 @@ def condition(
         if isinstance(recruitment, RecruitmentFit)
         else recruitment,
         "log_catchability": ()
-        if survey is None
-        else _catchability(median, survey_list(median, survey)[0]),
+        if surveys is None
+        else _catchability(median, survey_list(median, surveys)[0]),
     }
     return ConditionedStock(**values | settings)
 

@@ -1,6 +1,5 @@
 """Fitting a stock-recruitment curve, and a selectivity curve, to an assessment's output."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import get_args
@@ -8,9 +7,10 @@ from typing import get_args
 import numpy as np
 
 from mseteach.arrays import Array
-from mseteach.errors import InputError, MseWarning, shown, unknown
+from mseteach.errors import InputError, shown, unknown, warn
 from mseteach.estimate.likelihood import Term, normal
 from mseteach.minimise import minimise
+from mseteach.settings import require_whole
 from mseteach.stocks.age_data import AgeData, RecruitmentData
 from mseteach.stocks.conditioned import RecruitmentCurve, Shape, flr_curve
 from mseteach.stocks.equilibrium import peak
@@ -95,12 +95,10 @@ def fit_recruitment(
         b = np.array(best[(residuals(best)[0] ** 2).sum(axis=-1).argmin()])
         identified = bool(1.001 * edges[0] < b < edges[-1] / 1.001)
     if not identified:
-        warnings.warn(
+        warn(
             f"The {shape} curve is not identified: over the observed spawning "
             "biomass the best one is flat "
-            "or a straight line, so b is arbitrary. Fix b, or choose another shape.",
-            MseWarning,
-            stacklevel=2,
+            "or a straight line, so b is arbitrary. Fix b, or choose another shape."
         )
     errors, a = residuals(b)
     centred = errors - errors.mean()
@@ -114,13 +112,10 @@ def fit_recruitment(
     return RecruitmentFit(pairs, curve, errors, ("a" not in fixed) + bends, identified)
 
 
-def fit_selectivity(data: AgeData, years: int = 1) -> tuple[float, float]:
+def fit_selectivity(data: AgeData, recent_years: int = 1) -> tuple[float, float]:
     """The ages at 50% and 95% of a logistic curve fitted to the last years' F, scaled to peak at 1."""
-    if not (isinstance(years, int) and 1 <= years <= len(data.years)):
-        raise InputError(
-            f"years is {shown(years)}; it must be a whole number from 1 to {len(data.years)}."
-        )
-    rates, ages = data.need("fishing_mortality")[-years:].mean(axis=0), np.array(data.ages)
+    require_whole("recent_years", recent_years, 1, len(data.years))
+    rates, ages = data.need("fishing_mortality")[-recent_years:].mean(axis=0), np.array(data.ages)
     if not rates.any():
         raise InputError("F is 0 at every age in those years, so there is no selectivity to fit.")
     observed = rates / rates.max()
@@ -132,7 +127,5 @@ def fit_selectivity(data: AgeData, years: int = 1) -> tuple[float, float]:
     found = minimise(squares, np.column_stack([ages, np.zeros(len(ages))]))
     age_50, log_width = found.parameters[np.nanargmin(found.value)]
     if np.abs(observed - logistic(ages, age_50, age_50 + np.exp(log_width))).max() > 0.3:
-        warnings.warn(
-            "F at age is far from logistic; it may be dome-shaped.", MseWarning, stacklevel=2
-        )
+        warn("F at age is far from logistic; it may be dome-shaped.")
     return float(age_50), float(age_50 + np.exp(log_width))

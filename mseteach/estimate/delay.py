@@ -15,6 +15,7 @@ from mseteach.estimate.problem import Problem
 from mseteach.estimate.production import deviation_multipliers, one_pool, smooth_start
 from mseteach.settings import setting
 from mseteach.stocks.biology import LifeHistory
+from mseteach.stocks.catch_equation import share_caught
 from mseteach.stocks.equilibrium import peak
 from mseteach.stocks.recruitment import CURVES, Recruitment
 
@@ -167,10 +168,8 @@ class DelayDifference(Model):
             return curve.equilibrium(per_recruit) * per_recruit
 
         def catch(rate: Array) -> Array:
-            total = rate + values["natural_mortality"]
-            return (
-                biomass(rate) * rate * (-np.expm1(-total) / total if self.time == "discrete" else 1)
-            )
+            discrete, mortality = self.time == "discrete", values["natural_mortality"]
+            return biomass(rate) * (share_caught(rate, mortality) if discrete else rate)
 
         f_msy = peak(catch, b0.shape)
         return {"msy": catch(f_msy), "f_msy": f_msy, "b_msy": biomass(f_msy), "b0": b0}

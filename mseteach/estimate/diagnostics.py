@@ -9,7 +9,8 @@ import numpy as np
 from mseteach.errors import InputError, shown, unknown
 from mseteach.estimate.fit import Fit
 from mseteach.estimate.problem import Problem
-from mseteach.streams import Streams
+from mseteach.settings import require_whole
+from mseteach.streams import LARGEST_SEED, Streams
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,10 +57,7 @@ def retrospective(fit: Fit, peels: int = 5) -> Retrospective:
     """Refit with the last one, two, ... years left out, to see if new data keep revising the past."""
     fit.require_converged("retrospective")
     years = fit.data.years
-    if not (isinstance(peels, int) and 1 <= peels < len(years)):
-        raise InputError(
-            f"peels is {shown(peels)}; it must be a whole number from 1 to {len(years) - 1}."
-        )
+    require_whole("peels", peels, 1, len(years) - 1)
     shorter = (fit.data.until(years[-1] - peel) for peel in range(1, peels + 1))
     return Retrospective([fit, *map(fit.model.quiet_fit, shorter)])
 
@@ -111,8 +109,8 @@ def tac_distribution(fit: Fit, rule: Any, draws: int = 1000, seed: int = 1234) -
 
     if not hasattr(rule, "needs_assessment") or not rule.needs_assessment:
         raise InputError(f"rule is {shown(rule)}; it must be an mse.MSYRule.")
-    if not (isinstance(draws, int) and 1 <= draws <= 10_000):
-        raise InputError(f"draws is {shown(draws)}; it must be a whole number from 1 to 10000.")
+    require_whole("draws", draws, 1, 10_000)
+    require_whole("seed", seed, 0, LARGEST_SEED)
     fit.require_converged("TAC")
     points = fit.solution.minimum.parameters
     if draws > 1:

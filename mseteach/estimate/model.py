@@ -1,6 +1,5 @@
 """What all assessment models share. A model fits a table on its own, or serves as an estimator."""
 
-import warnings
 from abc import abstractmethod
 from dataclasses import replace
 from typing import ClassVar, Literal
@@ -8,7 +7,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from mseteach.arrays import Array
-from mseteach.errors import InputError, MseWarning, shown, unknown
+from mseteach.errors import InputError, shown, unknown, warn
 from mseteach.estimate.evidence import Evidence
 from mseteach.estimate.fit import Fit
 from mseteach.estimate.likelihood import Parameter, Term, Values, index_errors, normal, shortfall
@@ -156,9 +155,7 @@ class Model(Settings):
         """Fit the model to one stock's data. It warns if the fit has not converged."""
         fit = self.quiet_fit(data)
         if not fit.converged:
-            warnings.warn(
-                f"The {self.title} model did not converge. {fit.advice}", MseWarning, stacklevel=2
-            )
+            warn(f"The {self.title} model did not converge. {fit.advice}")
         return fit
 
     def quiet_fit(self, data: CatchData) -> Fit:

@@ -1,18 +1,20 @@
 """A catch-at-age model in the style of a4a, with splines for F and catchability, and draws from it."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from mseteach.arrays import Array
-from mseteach.errors import InputError, MseWarning, shown, unknown
+from mseteach.errors import InputError, shown, unknown, warn
 from mseteach.estimate.likelihood import HALF_LOG_2_PI, Term
 from mseteach.estimate.sampling import sample
 from mseteach.estimate.xsa import Surveys, survey_list
 from mseteach.minimise import hessian_at, invert, minimise
+from mseteach.settings import require_whole
 from mseteach.stocks.age_data import AgeData, SurveyData
+from mseteach.stocks.catch_equation import share_caught
+from mseteach.streams import LARGEST_SEED
 
 _MOST_DRAWS = 2000
 _MOST_PARAMETERS = 500
@@ -63,10 +65,8 @@ class _Model:
 
     def start(self) -> Array:
         """As if F had been 0.3 throughout."""
-        total, logs = 0.3 + self._mortality, self._logs[0]
-        guess = np.where(np.isnan(logs), np.nanmean(logs), logs) - np.log(
-            0.3 / total * -np.expm1(-total)
-        )
+        logs, share = self._logs[0], share_caught(np.array(0.3), self._mortality)
+        guess = np.where(np.isnan(logs), np.nanmean(logs), logs) - np.log(share)
         q = [
             np.full(b.shape[1], np.nanmean(index - guess))
             for b, index in zip(self._q, self._logs[1:], strict=True)
@@ -92,13 +92,10 @@ class _Model:
 
     def _terms(self, points: Array) -> Term:
         logs, log_f = self.stock(points)
-        total, parts = (
-            np.exp(log_f) + self._mortality,
-            np.split(points, self._ends[:-1], axis=1)[3:],
-        )
+        fishing, parts = np.exp(log_f), np.split(points, self._ends[:-1], axis=1)[3:]
         expected = [
-            logs + log_f + np.log(-np.expm1(-total) / total),
-            *(logs - s * total for s in self._seasons),
+            logs + np.log(share_caught(fishing, self._mortality)),
+            *(logs - s * (fishing + self._mortality) for s in self._seasons),
         ]
         value, residuals = np.zeros(len(points)), []
         for fleet, (years, ages) in enumerate(self._cells):
@@ -155,12 +152,9 @@ class SmoothFit:
         """Histories that reflect the fit's uncertainty. MCMC warns if its chains have not mixed."""
         if method not in ("mcmc", "normal"):
             raise unknown("method", method, ("mcmc", "normal"))
-        if count not in range(1, _MOST_DRAWS + 1) or steps not in range(200, 100_001):
-            raise InputError(
-                f"count is {shown(count)} and steps {shown(steps)}; they must be "
-                "whole numbers from 1 to "
-                f"{_MOST_DRAWS} and from 200 to 100000."
-            )
+        require_whole("count", count, 1, _MOST_DRAWS)
+        require_whole("steps", steps, 200, 100_000)
+        require_whole("seed", seed, 0, LARGEST_SEED)
         random, root = np.random.default_rng(seed), np.linalg.cholesky(self.covariance)
         standard, checks = random.standard_normal((count, len(root))), dict[str, float]()
         if method == "mcmc":
@@ -172,11 +166,7 @@ class SmoothFit:
                 random,
             )
             if not checks["r_hat"] < 1.1:
-                warnings.warn(
-                    f"The chains have not mixed (R-hat {checks['r_hat']:.2f}). Use more steps.",
-                    MseWarning,
-                    stacklevel=2,
-                )
+                warn(f"The chains have not mixed (R-hat {checks['r_hat']:.2f}). Use more steps.")
         numbers, fishing = map(np.exp, self._model.stock(self.estimate + standard @ root.T))
         return Draws(self.data, numbers, fishing, checks)
 

@@ -1,14 +1,13 @@
 """Extended Survivors Analysis (Shepherd 1999), alone or as a procedure's estimator."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from mseteach.arrays import Array
-from mseteach.errors import InputError, MseWarning, shown
+from mseteach.errors import InputError, shown, warn
 from mseteach.estimate.xsa_passes import Passes, Tuning
 from mseteach.observe.assessment import Assessment
 from mseteach.observe.at_age import AtAge
@@ -16,7 +15,7 @@ from mseteach.observe.data import Data
 from mseteach.settings import Settings, setting
 from mseteach.stocks.age_data import AgeData, SurveyData
 from mseteach.stocks.base import MAIN_POINTS
-from mseteach.stocks.catch_equation import Mortality, next_numbers
+from mseteach.stocks.catch_equation import Mortality, next_numbers, share_caught
 from mseteach.stocks.life_history import Schedules
 
 Surveys = SurveyData | Sequence[SurveyData]
@@ -85,9 +84,10 @@ class XSA(Settings):
     shrink_ages: int = setting(5, "Ages in mean F", "shk.ages.", ge=0)
     taper_years: int = setting(99, "Years used", "tsrange: older survey data have no weight.", ge=2)
     taper_power: float = setting(0.0, "Taper power", "tspower: 0 weights all years alike.", ge=0)
-    exact_catch_equation: bool = setting(False, "Exact catch equation", "vpa: in place of Pope's.")
+    catch_equation: Literal["pope", "baranov"] = setting(
+        "pope", "Catch equation", "vpa: Pope's approximation, or the exact equation.")
     catch_offset: float = setting(0.0, "Added to catches", "Keeps catch numbers above 0.", ge=0)
-    forecast_years: int = setting(3, "Years averaged", "For the forecast behind a TAC.", ge=1)
+    recent_years: int = setting(3, "Years averaged", "For the forecast behind a TAC.", ge=1)
     # fmt: on
 
     def taper(self, years: int) -> Array:
@@ -135,10 +135,8 @@ class XSA(Settings):
         )
         numbers, fishing, made, converged = passes.run()
         plus_f = np.where(fishing[-1] > 0, fishing[-1], fishing[-2])
-        total = plus_f + mortality[:, -2]
-        plus = np.divide(
-            catch[..., -1] * total, plus_f * -np.expm1(-total), out=0 * total, where=plus_f > 0
-        )
+        share = share_caught(plus_f, np.maximum(mortality[:, -2], 1e-300))
+        plus = np.divide(catch[..., -1], share, out=0 * share, where=plus_f > 0)
         tables = (
             np.stack([*table, last], axis=-1)
             for table, last in ((numbers, plus), (fishing, plus_f))
@@ -171,7 +169,7 @@ class XSA(Settings):
                 f"{unseen} cells have a catch but an F of 0: no survey saw their cohorts. Use shrink_f."
             )
         for doubt in doubts:
-            warnings.warn(doubt, MseWarning, stacklevel=2)
+            warn(doubt)
         fitted = data.adding(stock_numbers=numbers[0], fishing_mortality=fishing[0])
         return XSAFit(fitted, int(made[0]), bool(converged[0]))
 
@@ -208,7 +206,7 @@ class XSA(Settings):
         self, seen: AtAge, numbers: Array, fishing: Array, intermediate: int, rate: Array
     ) -> Array:
         """The catch at an Fbar, after intermediate years at the recent mean F and mean recruitment."""
-        recent, unit = slice(-self.forecast_years, None), np.ones(len(numbers))
+        recent, unit = slice(-self.recent_years, None), np.ones(len(numbers))
         recruits = np.exp(np.log(np.ascontiguousarray(numbers[..., 0])).mean(axis=1))
         last = Schedules(
             selectivity=fishing[:, -1], **{name: table[-1] for name, table in seen.biology.items()}

@@ -12,6 +12,7 @@ import numpy as np
 from mseteach.arrays import Array
 from mseteach.estimate.likelihood import solve_rate
 from mseteach.estimate.virtual_population import cohort_catch
+from mseteach.stocks.catch_equation import share_caught
 
 if TYPE_CHECKING:
     from mseteach.estimate.xsa import XSA
@@ -175,7 +176,7 @@ class Passes:
         after[-1], after[:-1, :, -1] = oldest, latest
         for age in range(len(numbers) - 1, -1, -1):
             numbers[age] = after[age] * self._grown[age] + self._mid_year[age]
-            if self._model.exact_catch_equation:
+            if self._model.catch_equation == "baranov":
                 usable = (after[age] > 0) & (self._catch[age] > 0)
                 guess, year = (
                     np.log(numbers[age] / after[age]) - self._mortality[age],
@@ -237,5 +238,5 @@ def _from_mean_f(rates: Array, catch: Array, mortality: Array) -> Array:
     rates = np.ascontiguousarray(rates)
     mean = rates.sum(axis=-1) / (rates > 0).sum(axis=-1)
     usable = (mean > 0) & (catch > 0)
-    survivors = catch * (mean + mortality) / (mean * np.expm1(mean + mortality))
+    survivors = catch / share_caught(mean, mortality) * np.exp(-mean - mortality)
     return np.stack([usable, np.where(usable, np.log(survivors), 0)])

@@ -61,7 +61,7 @@ def _require_assessment_data(procedure: "Procedure", stock: Stock, stations: Arr
     if procedure.uses_survey_at_age and not surveyed_ages:
         raise InputError(
             f"Procedure {procedure.name!r} needs a real stock's survey at age, which this stock "
-            "lacks. Make the stock with mse.condition(history, survey)."
+            "lacks. Make the stock with mse.condition(history, surveys)."
         )
     if isinstance(estimator, XSA):
         seen = np.isin(stock.age_range, surveyed_ages)

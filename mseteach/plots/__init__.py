@@ -1,5 +1,6 @@
 """Plots: functions from results to Bokeh figures. A figure that ends a notebook cell is drawn."""
 
+from mseteach.plots.by_year import yearly_boxes
 from mseteach.plots.comparisons import medians
 from mseteach.plots.decisions import kobe, quilt, risk, spider, tradeoff
 from mseteach.plots.display import show_figures_in_notebook
@@ -18,13 +19,11 @@ from mseteach.plots.replicates import (
     surveys,
 )
 from mseteach.plots.status import depletion_boxes, strategy
-from mseteach.plots.yearly_boxes import boxes
 
 __all__ = [
     "assessments",
     "bars",
     "box",
-    "boxes",
     "convergence",
     "data",
     "depletion_boxes",
@@ -53,6 +52,7 @@ __all__ = [
     "surveys",
     "tac_distribution",
     "tradeoff",
+    "yearly_boxes",
 ]
 
 show_figures_in_notebook()

@@ -40,16 +40,16 @@ def _chart(run: Run, quantity: str, drawn: list[Layer]) -> Chart:
 
 
 @Plot
-def medians(runs: Runs, quantities: tuple[str, ...] = ("biomass", "catch")) -> Sheet:
+def medians(runs: Runs, quantity: str | tuple[str, ...] = ("biomass", "catch")) -> Sheet:
     """The median of each run on shared axes. For runs of one replicate, that is what happened."""
     listed = by_title(runs)
     charts = [
         _chart(
             next(iter(listed.values())),
-            quantity,
-            [_median_line(run, quantity, name, n) for n, (name, run) in enumerate(listed.items())],
+            shown,
+            [_median_line(run, shown, name, n) for n, (name, run) in enumerate(listed.items())],
         )
-        for quantity in ([quantities] if isinstance(quantities, str) else quantities)
+        for shown in ([quantity] if isinstance(quantity, str) else quantity)
     ]
     return Sheet(charts, min(len(charts), 2))
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mseteach.errors import InputError, shown
 from mseteach.loop.run import Period, Run, Runs
 from mseteach.performance.statistics import QUANTILES, Target, as_target, checked_quantiles
 from mseteach.plots import layers
@@ -23,6 +22,7 @@ from mseteach.plots.chart import (
 )
 from mseteach.plots.draw import Plot
 from mseteach.plots.names import by_title
+from mseteach.settings import require_whole
 from mseteach.stocks.base import Zones
 from mseteach.stocks.conditioned import ConditionedStock
 
@@ -54,8 +54,7 @@ def envelope(
     target
         (depletion, year, certainty): marks its three outcomes on a depletion envelope.
     """
-    if not (isinstance(traces, int) and 0 <= traces <= 100):
-        raise InputError(f"traces is {shown(traces)}; it must be a whole number from 0 to 100.")
+    require_whole("traces", traces, 0, 100)
     quantities = [quantity] if isinstance(quantity, str) else list(quantity)
     listed, inner = by_title(runs), checked_quantiles(quantiles)
     crowded = len(listed) * len(quantities) > 2

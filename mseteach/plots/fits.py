@@ -136,10 +136,10 @@ def fit_kobe(fit: Fit) -> Sheet:
 
 
 @Plot
-def retrospective(found: Retrospective) -> Sheet:
+def retrospective(result: Retrospective) -> Sheet:
     """The full fit and its peels. Lines that fan out to one side show a retrospective pattern."""
-    full, rho = found.fits[0], found.mohns_rho
-    tables = [status_series(fit) for fit in found.fits if fit.converged]
+    full, rho = result.fits[0], result.mohns_rho
+    tables = [status_series(fit) for fit in result.fits if fit.converged]
     labels = (
         f"Total biomass ({full.data.unit})",
         "Fishing rate (per year)",

@@ -10,6 +10,7 @@ from mseteach.arrays import Array
 from mseteach.observe.data import Data
 from mseteach.settings import Settings, setting
 from mseteach.stocks.base import ReferencePoints
+from mseteach.stocks.catch_equation import share_caught
 
 
 class Rule(Settings):
@@ -130,8 +131,7 @@ class DFORule(Rule):
 
     def __call__(self, estimate: Array, data: Data) -> Array:
         rate = self.target_rate(estimate, data.reference)
-        total = np.maximum(rate + data.reference.natural_mortality, 1e-12)
-        advised = estimate * rate / total * -np.expm1(-total)
+        advised = estimate * share_caught(rate, max(data.reference.natural_mortality, 1e-12))
         return self.smoothing * data.last_catch + (1 - self.smoothing) * advised
 
 

@@ -19,10 +19,8 @@ from mseteach.stocks.equilibrium import Equilibrium, survivorship
 from mseteach.stocks.history import History
 from mseteach.stocks.recruitment import (
     CURVES,
+    RecruitmentErrors,
     Shape,
-    recruitment_multipliers,
-    resampled_multipliers,
-    resampling_faults,
 )
 from mseteach.stocks.with_ages import StockWithAges
 from mseteach.streams import Streams
@@ -31,7 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class AgeStructuredStock(StockWithAges):
+class AgeStructuredStock(RecruitmentErrors, StockWithAges):
     """A stock with ages, growth, maturity and a stock-recruitment curve.
 
     Its biomass is the spawning biomass. The defaults are the groundfish of the mseR exercise.
@@ -111,20 +109,12 @@ class AgeStructuredStock(StockWithAges):
     msy_method: Literal["exact", "mser"] = setting(
         "exact", "MSY method", "'exact' sums the catch over ages; 'mser' approximates it from the "
         "spawning biomass, as the mseR guide does.", par="pars$msyMethod")
-    recruitment_curve: Shape = setting(
+    recruitment: Shape = setting(
         "beverton_holt", "Recruitment curve", "Its form. 'mean' ignores the spawning biomass.")
-    bias_correction: bool = setting(
-        True, "Bias correction", "Whether the curve is the mean recruitment, or else the median.")
-    resampled_recruits: tuple[float, ...] = setting(
-        (), "Recruits to resample", "A list of recruitments which, over their mean, replace the "
-        "lognormal errors.")
-    block_years: int = setting(
-        1, "Resampling block", "Years in a row that are resampled together.", unit="years", ge=1)
     # fmt: on
 
     def _conflicts(self) -> Iterator[tuple[str, str]]:
         yield from super()._conflicts()
-        yield from resampling_faults(self.resampled_recruits, self.block_years)
         for larger, smaller in (
             ("maturity_95", "maturity_50"),
             ("selectivity_95", "selectivity_50"),
@@ -203,11 +193,7 @@ class AgeStructuredStock(StockWithAges):
 
     def _multipliers(self, streams: Streams) -> Array:
         noise = streams.normal("recruitment", self.last_year)
-        if self.resampled_recruits:
-            return resampled_multipliers(noise, self.resampled_recruits, self.block_years)
-        return recruitment_multipliers(
-            noise, self._long_run_sd(), self.recruitment_autocorrelation, self.bias_correction
-        )
+        return self._luck(noise, self._long_run_sd(), self.recruitment_autocorrelation)
 
     def _biology(self) -> "AgeStructuredStock":
         """This stock with all that cannot affect its history reset, so that caches are shared."""
@@ -239,7 +225,7 @@ class AgeStructuredStock(StockWithAges):
         unfished = self._fishing()(schedules, np.array(0.0))
         b0 = self.unfished_biomass
         r0 = b0 / float(unfished.spawners(survivorship(unfished.survival)))
-        curve = CURVES[self.recruitment_curve].from_steepness(self.steepness, b0, r0)
+        curve = CURVES[self.recruitment].from_steepness(self.steepness, b0, r0)
         return AgeDynamics(by_year, curve, self._fishing())
 
     def _equilibrium(self, year: int | None = None) -> Equilibrium:

@@ -23,7 +23,7 @@ class Areas(Settings):
 
     # fmt: off
     distribution: tuple[float, ...] = setting(
-        ..., "Unfished distribution", "A list with each area's share of the unfished stock.")
+        ..., "Unfished distribution", "A list of numbers: each area's share of the unfished stock.")
     staying: tuple[float, ...] | float = setting(
         ..., "Staying probability", "A list with each area's chance of keeping a fish for a year, "
         "or one number for their mean.")

@@ -9,8 +9,18 @@ MAX_FISHING_MORTALITY = 5.0
 _TOLERANCE = 1e-11
 
 
+def share_caught(fishing: Array, natural_mortality: Array | float) -> Array:
+    """The share of the fish that are caught in a year: F (1 - exp(-Z)) / Z, with Z = F + M.
+
+    >>> round(float(share_caught(np.array(0.2), 0.2)), 4)
+    0.1648
+    """
+    total = fishing + natural_mortality
+    return fishing / total * -np.expm1(-total)
+
+
 class Mortality:
-    """A year of fishing at rate F: Z = M + s F, and catch = Σ N w s F (1 - exp(-Z)) / Z."""
+    """A year of fishing at rate F: `share_caught` at each age, with its survival kept for reuse."""
 
     def __init__(self, schedules: Schedules, fishing_mortality: Array) -> None:
         self.schedules = schedules

@@ -8,7 +8,7 @@ import numpy as np
 from mseteach import limits
 from mseteach.arrays import Array
 from mseteach.errors import InputError
-from mseteach.settings import Settings, setting
+from mseteach.settings import setting
 from mseteach.stocks.age_data import AgeData, Block
 from mseteach.stocks.age_population import AgeDynamics, AgePopulation
 from mseteach.stocks.base import ReferencePoints, Zones
@@ -21,11 +21,9 @@ from mseteach.stocks.recruitment import (
     HockeyStick,
     MeanRecruitment,
     Recruitment,
+    RecruitmentErrors,
     Ricker,
     Shape,
-    recruitment_multipliers,
-    resampled_multipliers,
-    resampling_faults,
 )
 from mseteach.stocks.with_ages import StockWithAges
 from mseteach.streams import Streams
@@ -36,7 +34,7 @@ _LENGTH_CV = 0.1
 _NO_FISHING = 1e-100
 
 
-class RecruitmentCurve(Settings):
+class RecruitmentCurve(RecruitmentErrors):
     """A curve in FLR's terms, with lognormal or resampled errors around it.
 
     beverton_holt is a S / (b + S); ricker a S exp(-b S); hockey_stick a min(S, b); mean is a.
@@ -52,21 +50,11 @@ class RecruitmentCurve(Settings):
         0.0, "Recruitment autocorrelation", "Lag-1 correlation of log residuals.", gt=-1, lt=1)
     bias_correction: bool = setting(
         False, "Bias correction", "Whether the curve is the mean recruitment, or else the median.")
-    resampled_recruits: tuple[float, ...] = setting(
-        (), "Recruits to resample", "A list of recruitments which, over their mean, replace the "
-        "lognormal errors.")
-    block_years: int = setting(
-        1, "Resampling block", "Years in a row that are resampled together.", unit="years", ge=1)
     # fmt: on
-
-    def _conflicts(self) -> Iterator[tuple[str, str]]:
-        return resampling_faults(self.resampled_recruits, self.block_years)
 
     def multipliers(self, noise: Array) -> Array:
         """Recruitment over the curve's value, from standard normal noise by year and replicate."""
-        if self.resampled_recruits:
-            return resampled_multipliers(noise, self.resampled_recruits, self.block_years)
-        return recruitment_multipliers(noise, self.sd, self.autocorrelation, self.bias_correction)
+        return self._luck(noise, self.sd, self.autocorrelation)
 
     def curve(self) -> Recruitment:
         return flr_curve(self.shape, self.a, self.b)
@@ -109,7 +97,8 @@ class ConditionedStock(StockWithAges, StockFromData):
     given_catchability: Block | None = setting(
         None, "Given catchability", "Log catchability (draw, year, surveyed age) to replay, or None.")
     life_history: LifeHistory = setting(
-        LifeHistory(), "Life history", "A LifeHistory object, for assessments and size limits.")
+        LifeHistory(), "Life history", "A LifeHistory object, for assessments and size limits.",
+        by_path=True)
     zones: Zones = setting(Zones(limit_bound=0.5 / 1.4, upper_bound=0.5), "Zones", "A Zones object.")
     # fmt: on
 

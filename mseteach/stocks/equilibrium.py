@@ -7,7 +7,7 @@ import numpy as np
 
 from mseteach.arrays import Array
 from mseteach.stocks.base import ReferencePoints
-from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY, Mortality
+from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY, Mortality, share_caught
 from mseteach.stocks.life_history import Schedules
 from mseteach.stocks.recruitment import Recruitment
 
@@ -62,8 +62,7 @@ class Equilibrium:
     def catch(self, rate: Array) -> Array:
         if not self.approximate_yield:
             return self.recruits(rate) * self.yield_per_recruit(rate)
-        total = rate + self.schedules.natural_mortality
-        return self.biomass(rate) * rate / total * -np.expm1(-total)
+        return self.biomass(rate) * share_caught(rate, self.schedules.natural_mortality)
 
     def _signed_recruits(self, rate: Array) -> Array:
         return self.recruitment.equilibrium(self.spawners_per_recruit(rate))

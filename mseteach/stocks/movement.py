@@ -6,9 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from mseteach.arrays import Array
-from mseteach.errors import InputError, shown
+from mseteach.errors import InputError
+from mseteach.minimise import minimise
 
 _YEARS = 50  # MSEtool judges a matrix by where an even spread of fish is after this long
+_SHARPNESS = 1e3  # the fit treats log ratios as having an error of one over this
 _TOLERANCE = 0.01  # how far a result may be from its target, relative to the target
 
 
@@ -27,15 +29,9 @@ def movement_matrix(distribution: Sequence[float], staying: Sequence[float] | fl
     >>> movement_matrix([0.25, 0.75], 0.8).round(3).tolist()
     [[0.7, 0.3], [0.1, 0.9]]
     """
-    shares, stay = _numbers("distribution", distribution), _numbers("staying", staying)
-    if not (shares > 0).all() or abs(shares.sum() - 1) > _TOLERANCE + 1e-9:
-        raise _refusal("distribution", distribution, "shares above 0 that add up to 1")
-    if len(stay) not in (1, len(shares)):
-        raise _refusal("staying", staying, f"one number, or one for each area ({len(shares)})")
+    shares, stay = np.array(distribution), np.atleast_1d(staying)
     if len(shares) == 1:
         return np.ones((1, 1))
-    if not ((stay > 0) & (stay < 1)).all():
-        raise _refusal("staying", staying, "above 0 and below 1")
     return _solve(tuple(shares / shares.sum()), tuple(stay)).copy()
 
 
@@ -48,21 +44,6 @@ def settled(matrix: Array) -> Array:
     areas = len(matrix)
     # π P = π and Σ π = 1 add up to π (I − P + 1) = 1.
     return np.linalg.solve((np.eye(areas) - matrix + 1).T, np.ones(areas))
-
-
-def _refusal(field: str, value: object, allowed: str) -> InputError:
-    problem = f"is {shown(value)}, but must be {allowed}"
-    return InputError(f"{field} {problem}.", {field: problem})
-
-
-def _numbers(field: str, given: Sequence[float] | float) -> Array:
-    try:
-        values = np.atleast_1d(np.asarray(given, dtype=float))
-    except (TypeError, ValueError):
-        raise _refusal(field, given, "made of numbers") from None
-    if values.ndim > 1:
-        raise _refusal(field, given, "a plain list of numbers")
-    return values
 
 
 @lru_cache(maxsize=128)
@@ -82,31 +63,31 @@ def _solve(distribution: tuple[float, ...], staying: tuple[float, ...]) -> Array
 
 def _fit(shares: Array, stay: Array, years: int | None) -> Array:
     """The nearest matrix, judged by the distribution after ``years``, or by the settled one."""
-    from scipy.optimize import least_squares
-
     areas = len(shares)
 
-    def weights(parameters: Array) -> Array:
-        attraction, viscosity = np.append(0, parameters[: areas - 1]), parameters[areas - 1 :]
-        return np.exp(attraction + np.eye(areas) * viscosity)
+    def attraction(parameters: Array) -> Array:
+        return np.insert(parameters[..., : areas - 1], 0, 0, axis=-1)
 
-    def log_ratios(parameters: Array) -> Array:
+    def weights(parameters: Array) -> Array:
+        viscosity = np.eye(areas) * parameters[..., None, areas - 1 :]
+        return np.exp(attraction(parameters)[..., None, :] + viscosity)
+
+    def log_ratios(parameters: Array, _rows: Array) -> tuple[Array, Array]:
         weight = weights(parameters)
         matrix = _shares(weight)
         if years:
-            reached = np.linalg.matrix_power(matrix, years).mean(axis=0)
+            reached = np.linalg.matrix_power(matrix, years).mean(axis=-2)
         else:  # flows between two areas balance; unlike settled(), this keeps tiny shares positive
-            reached = _shares(weight.sum(axis=1) * np.exp(np.append(0, parameters[: areas - 1])))
-        return np.log(np.append(reached / shares, _staying(matrix, stay) / stay))
+            reached = _shares(weight.sum(axis=-1) * np.exp(attraction(parameters)))
+        ratios = np.concatenate([reached / shares, _staying(matrix, stay) / stay], axis=-1)
+        residuals = _SHARPNESS * np.log(ratios)
+        return 0.5 * (residuals**2).sum(axis=-1), residuals
 
     # Start with attraction in proportion to the fish that leave, and with staying on target.
     pull = _shares(shares * (1 - stay))
     viscosity = np.log(stay / (1 - stay)) + np.log((pull.sum() - pull + 1e-12) / pull)
     start = np.append(np.log(pull[1:] / pull[0]), viscosity if len(stay) > 1 else viscosity.mean())
-    best = least_squares(
-        log_ratios, start.clip(-49, 49), bounds=(-50, 50), ftol=1e-12, gtol=1e-14, max_nfev=200
-    )
-    return _shares(weights(best.x))
+    return _shares(weights(minimise(log_ratios, start[None]).parameters[0]))
 
 
 def _shares(weights: Array) -> Array:
@@ -115,7 +96,8 @@ def _shares(weights: Array) -> Array:
 
 def _staying(matrix: Array, targets: Array) -> Array:
     """What the targets for staying refer to: the diagonal, or its mean if there is one target."""
-    return matrix.diagonal() if len(targets) > 1 else matrix.diagonal().mean(keepdims=True)
+    diagonal = matrix.diagonal(axis1=-2, axis2=-1)
+    return diagonal if len(targets) > 1 else diagonal.mean(axis=-1, keepdims=True)
 
 
 def _misses(matrix: Array, shares: Array, stay: Array) -> list[str]:

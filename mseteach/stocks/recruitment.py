@@ -9,6 +9,7 @@ import numpy as np
 
 from mseteach import limits
 from mseteach.arrays import Array, correlated, lognormal
+from mseteach.settings import Settings, setting
 
 Value = Array | float
 Shape = Literal["beverton_holt", "ricker", "hockey_stick", "mean"]
@@ -110,30 +111,41 @@ CURVES: dict[str, type[Recruitment]] = {
 }
 
 
-def recruitment_multipliers(
-    noise: Array, sd: float, autocorrelation: float, bias_correction: bool = True
-) -> Array:
-    """Lognormal multipliers with a long-run log SD of ``sd``: of mean 1, or else of median 1."""
-    standard = correlated(noise, autocorrelation)
-    return lognormal(standard, sd) if bias_correction else np.exp(sd * standard)
+class RecruitmentErrors(Settings):
+    """The settings, shared by all stocks with ages, of how recruitment varies around its curve."""
 
+    # fmt: off
+    bias_correction: bool = setting(
+        True, "Bias correction", "Whether the curve is the mean recruitment, or else the median.")
+    resampled_recruits: tuple[float, ...] = setting(
+        (), "Recruits to resample", "A list of recruitments which, over their mean, replace the "
+        "lognormal errors.")
+    block_years: int = setting(
+        1, "Resampling block", "Years in a row that are resampled together.", unit="years", ge=1)
+    # fmt: on
 
-def resampled_multipliers(noise: Array, series: tuple[float, ...], block_years: int) -> Array:
-    """Runs of ``block_years`` values from a series, over its mean.
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        yield from super()._conflicts()
+        series = self.resampled_recruits
+        if series and not (min(series) > 0 and len(series) <= limits.YEARS):
+            yield "resampled_recruits", f"up to {limits.YEARS} numbers, all above 0"
+        elif self.block_years > max(len(series), 1):
+            yield "block_years", f"at most the number of resampled_recruits ({len(series)})"
 
-    A run starts anywhere and wraps round the end, so that every value is equally likely.
-    """
-    from scipy.special import ndtr
+    def _luck(self, noise: Array, long_run_sd: float, autocorrelation: float) -> Array:
+        """Recruitment over the curve's value, from standard normal noise by year and replicate."""
+        if self.resampled_recruits:
+            return self._resampled(noise)
+        standard = correlated(noise, autocorrelation)
+        if self.bias_correction:
+            return lognormal(standard, long_run_sd)
+        return np.exp(long_run_sd * standard)
 
-    rows = np.arange(len(noise))
-    within = rows % block_years
-    starts = (ndtr(noise[rows - within]) * len(series)).astype(int)
-    return (np.array(series) / np.mean(series))[(starts + within[:, None]) % len(series)]
+    def _resampled(self, noise: Array) -> Array:
+        """A block starts anywhere and wraps round the end, so every value is equally likely."""
+        from scipy.special import ndtr
 
-
-def resampling_faults(series: tuple[float, ...], block_years: int) -> Iterator[tuple[str, str]]:
-    """What is wrong with the settings ``resampled_recruits`` and ``block_years``."""
-    if series and not (min(series) > 0 and len(series) <= limits.YEARS):
-        yield "resampled_recruits", f"up to {limits.YEARS} numbers, all above 0"
-    elif block_years > max(len(series), 1):
-        yield "block_years", f"at most the number of resampled_recruits ({len(series)})"
+        series, rows = np.array(self.resampled_recruits), np.arange(len(noise))
+        within = rows % self.block_years
+        starts = (ndtr(noise[rows - within]) * len(series)).astype(int)
+        return (series / series.mean())[(starts + within[:, None]) % len(series)]

@@ -43,7 +43,7 @@ class SchaeferStock(StockFromData):
     history_note = "drew parameters under which the recorded catches could not all be taken"
 
     # fmt: off
-    data: CatchData = setting(..., "Data", "A CatchData object, such as mse.redfish().")
+    data: CatchData = setting(..., "Data", "A CatchData object, such as mse.redfish().", by_path=True)
     carrying_capacity: float = setting(
         ..., "Carrying capacity K", "Biomass with no fishing.", gt=0, le=1e18)
     growth_rate: float = setting(

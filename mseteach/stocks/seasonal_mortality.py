@@ -63,7 +63,8 @@ class SeasonalHarvest(SeasonalMortality):
 
     @staticmethod
     def highest_rate(schedules: Schedules) -> Array | float:
-        busiest = max((schedules.seasons or _WHOLE_YEAR).fishing_shares)
+        shares = (schedules.seasons or _WHOLE_YEAR).fishing_shares
+        busiest = max(shares) / sum(shares)
         heaviest = np.maximum(busiest * schedules.selectivity.max(axis=-1), 1e-9)
         return np.minimum(MAX_HARVEST_RATE / heaviest, MAX_FISHING_MORTALITY)
 
@@ -74,15 +75,15 @@ def _by_season(schedules: Schedules) -> list[Schedules]:
     seasons = schedules.seasons
     if seasons is None:
         return [schedules]
-    deaths = seasons.mortality_shares or (1 / seasons.count,) * seasons.count
+    shares = np.array([seasons.fishing_shares, seasons.mortality_shares or [1] * seasons.count])
     older = np.arange(schedules.selectivity.shape[-1]) > 0
     parts = []
-    for season, shares in enumerate(zip(seasons.fishing_shares, deaths, strict=True), start=1):
+    for season, (effort, deaths) in enumerate(shares.T / shares.sum(axis=1), start=1):
         present = older | (season >= seasons.recruitment_season)
         part = replace(
             schedules,
-            selectivity=schedules.selectivity * shares[0] * present,
-            natural_mortality=schedules.natural_mortality * shares[1] * present + _NO_DEATHS,
+            selectivity=schedules.selectivity * effort * present,
+            natural_mortality=schedules.natural_mortality * deaths * present + _NO_DEATHS,
             f_before_spawning=seasons.f_before_spawning,
             m_before_spawning=seasons.m_before_spawning,
         )

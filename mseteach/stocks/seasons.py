@@ -51,5 +51,5 @@ class Seasons(Settings):
 
 
 def are_shares(values: tuple[float, ...]) -> bool:
-    """Whether the values are parts of one whole."""
-    return min(values, default=-1) >= 0 and abs(sum(values) - 1) < 1e-6
+    """Whether the values are parts of one whole. Rounding, as in 0.33 three times, is forgiven."""
+    return min(values, default=-1) >= 0 and abs(sum(values) - 1) < 0.0101

@@ -23,6 +23,7 @@ from mseteach.plots.chart import (
 )
 from mseteach.plots.draw import Plot
 from mseteach.plots.names import by_title
+from mseteach.settings import require_whole
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -33,7 +34,7 @@ _MOST_CHARTS = 60
 
 
 @Plot
-def boxes(
+def yearly_boxes(
     runs: "Runs | xr.DataArray",
     quantity: str | None = None,
     period: Period | None = None,
@@ -59,8 +60,7 @@ def boxes(
     paths
         How many replicates to draw. They are the same ones in every chart.
     """
-    if not (isinstance(paths, int | np.integer) and 0 <= paths <= 100):
-        raise InputError(f"paths is {shown(paths)}; it must be a whole number from 0 to 100.")
+    require_whole("paths", paths, 0, 100)
     arrays = {name: _within(array, period) for name, array in _arrays(runs, quantity).items()}
     chosen = _chosen_ages(list(arrays.values()), ages)
     if (count := len(arrays) * len(chosen)) > _MOST_CHARTS:
