@@ -1,18 +1,20 @@
 """Every procedure under every scenario."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal, Self
+from contextlib import closing
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from mseteach.errors import InputError, shown, unknown, warn
 from mseteach.files.project import Project
 from mseteach.files.results import same_settings
 from mseteach.files.text import FilePath
+from mseteach.loop.captured import digest
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
-from mseteach.loop.simulate import run_setup
+from mseteach.loop.simulate import run_setups
 from mseteach.performance.objectives import Goal
 from mseteach.performance.scorecard import goal_list
-from mseteach.progress import Progress, reporter
+from mseteach.progress import Progress, Report, reporter
 from mseteach.stocks.base import Stock
 
 if TYPE_CHECKING:
@@ -35,6 +37,7 @@ class Grid(Mapping[str, Run]):
             setup.procedure.require_data(setup.stock)
         self._project = None if project is None else Project(project)
         self._runs: dict[str, Run] = {}
+        self._digests: dict[str, str] = {}  # of each cell's procedure when the cell was finished
 
     def __getitem__(self, name: str) -> Run:
         return self._runs[name]
@@ -50,25 +53,41 @@ class Grid(Mapping[str, Run]):
         """The cells that have not been run."""
         return [name for name in self._setups if name not in self._runs]
 
-    def resume(self, *, workers: int = 1, progress: Progress = True) -> Self:
+    def resume(self, *, workers: int = 1, client: Any = None, progress: Progress = True) -> Self:
         """Run the unfinished cells. An interrupt stops it, and keeps those that are done."""
+        self._require_same_functions()
         self._take_from_project()
         try:
             with reporter(progress, "Grid") as report:
-                for name in self.unfinished:
-                    run = run_setup(
-                        self._setups[name],
-                        workers=workers,
-                        progress=lambda part: report((len(self) + part) / len(self._setups)),
-                    )
-                    if self._project:
-                        self._project.add(run)
-                    self._runs[name] = run
-                    for note in run.notes:
-                        warn(f"{name}: {note}")
+                self._run(self.unfinished, workers, client, report)
         except KeyboardInterrupt:
             warn(f"Interrupted. {self!r}")
         return self
+
+    def _run(self, names: list[str], workers: int, client: Any, report: Report) -> None:
+        def advance(part: float) -> None:
+            report(1 - (1 - part) * len(names) / len(self._setups))
+
+        setups = [self._setups[name] for name in names]
+        with closing(run_setups(setups, workers, client, advance)) as runs:
+            for position, run in runs:
+                if self._project:
+                    self._project.add(run)
+                self._keep(names[position], run)
+                for note in run.notes:
+                    warn(f"{names[position]}: {note}")
+
+    def _keep(self, name: str, run: Run) -> None:
+        self._digests[name] = digest(self._setups[name].procedure)
+        self._runs[name] = run
+
+    def _require_same_functions(self) -> None:
+        for name in self:
+            if digest(self._setups[name].procedure) != self._digests[name]:
+                raise InputError(
+                    f"{name} was run when the variables that its functions read had other values. "
+                    "Put them back, or start a new grid."
+                )
 
     def _take_from_project(self) -> None:
         if self._project is None:
@@ -78,8 +97,13 @@ class Grid(Mapping[str, Run]):
             setup = self._setups[name]
             if entry := stored.get(setup.stock.name + setup.procedure.name):
                 run = self._project.open(entry)
-                if same_settings(run.setup, setup):
-                    self._runs[name] = run
+                if not same_settings(run.setup, setup):
+                    raise InputError(
+                        f"The project already has a simulation called {entry.label!r}, whose "
+                        "settings, functions or the variables that they read were different. "
+                        "Give the procedure another name, or use another project."
+                    )
+                self._keep(name, run)
         self._project.require_room(self._setups[name] for name in self.unfinished)
 
     def scenario(self, name: str) -> dict[str, Run]:
@@ -121,6 +145,7 @@ def robustness(
     told: Literal["first", "own"] = "first",
     project: FilePath | Project | None = None,
     workers: int = 1,
+    client: Any = None,
     progress: Progress = True,
 ) -> Grid:
     """Run every procedure on every scenario, all with the same random draws.
@@ -136,6 +161,8 @@ def robustness(
         manager would not know that the world had turned out otherwise.
     project
         Each finished cell is saved here, and cells that are already here are not run again.
+    workers, client
+        Local processes, or a Dask distributed client, to share the cells among.
     """
     if told not in ("first", "own"):
         raise unknown("choice for told called", told, ("first", "own"))
@@ -155,4 +182,4 @@ def robustness(
     ]
     if told == "first":
         setups = [setup.replace(procedure=_told_of(given[0], setup.procedure)) for setup in setups]
-    return Grid(setups, project).resume(workers=workers, progress=progress)
+    return Grid(setups, project).resume(workers=workers, client=client, progress=progress)

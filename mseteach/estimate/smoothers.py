@@ -18,17 +18,12 @@ class Smoother(Settings):
     """A weighted mean of the surveys so far."""
 
     @abstractmethod
-    def weights(self, surveys: int) -> Array:
-        """The weights of the latest surveys, oldest first, when there have been ``surveys``."""
+    def smooth(self, data: Data, surveyed: Array) -> Array:
+        """The estimate from the columns of the index that have a survey, of which there are some."""
 
     def __call__(self, data: Data) -> Array:
         surveyed = np.flatnonzero(data.index[0] == data.index[0])
-        if not surveyed.size:
-            return np.full(len(data.index), np.nan)
-        weights = self.weights(surveyed.size)
-        return sum_over_ages(
-            np.ascontiguousarray(data.index[:, surveyed[-len(weights) :]]), weights
-        )
+        return self.smooth(data, surveyed) if surveyed.size else np.full(len(data.index), np.nan)
 
 
 class MovingAverage(Smoother):
@@ -40,17 +35,14 @@ class MovingAverage(Smoother):
         unit="surveys", par="mp$assess$avgPoints", ge=1, le=limits.YEARS,
     )  # fmt: skip
 
-    def weights(self, surveys: int) -> Array:
-        count = min(self.points, surveys)
-        return np.full(count, 1 / count)
+    def smooth(self, data: Data, surveyed: Array) -> Array:
+        latest = np.ascontiguousarray(data.index[:, surveyed[-self.points :]])
+        count = latest.shape[1]
+        return sum_over_ages(latest, np.full(count, 1 / count))
 
 
 class KalmanFilter(Smoother):
-    """Start at the first survey; at each later one, estimate += gain × (survey - estimate).
-
-    >>> KalmanFilter(0.4).weights(3).round(2).tolist()
-    [0.36, 0.24, 0.4]
-    """
+    """Start at the first survey; at each later one, estimate += gain × (survey - estimate)."""
 
     positional = ("gain",)
     gain: float = setting(
@@ -58,7 +50,18 @@ class KalmanFilter(Smoother):
         par="mp$assess$kfGain", gt=0, le=1,
     )  # fmt: skip
 
-    def weights(self, surveys: int) -> Array:
-        weights = (1 - self.gain) ** np.arange(surveys - 1, -1, -1.0)
-        weights[1:] *= self.gain
-        return weights
+    def smooth(self, data: Data, surveyed: Array) -> Array:
+        """Carry on from the last estimate if the index is the loop's own, and has only grown."""
+        index, key = data.index, f"Kalman filter {self.gain}"
+        view = (index.ctypes.data, index.strides, len(index))
+        seen, seen_view, used, estimate = data.memory.get(key, (None, None, 0, None))
+        if seen_view != view or used > len(surveyed) or not _only_grows(index, seen):
+            used, estimate = 1, index[:, surveyed[0]]
+        for column in surveyed[used:]:
+            estimate = (1 - self.gain) * estimate + self.gain * index[:, column]
+        data.memory[key] = (index, view, len(surveyed), estimate)
+        return np.array(estimate, dtype=float)
+
+
+def _only_grows(index: Array, seen: Array) -> bool:
+    return not index.flags.writeable and index.base is not None and index.base is seen.base
