@@ -13,7 +13,7 @@ from mseteach.streams import Streams
 _MOST_REPLICATES = 1000
 _KEPT_VALUES = 2_500_000
 """Bounds replicates × years × ages in each such series that a run keeps."""
-_CHUNK_VALUES = 25_000_000
+_CHUNK_VALUES = 12_800_000
 """Bounds them in a chunk: in the stock's numbers and its samples by age together."""
 
 

@@ -24,6 +24,7 @@ _WORKER_DIED = (
     "A worker process died before it finished. Either memory ran out, so try fewer workers, or "
     "one of your functions crashed it, so try a few replicates without workers."
 )
+_CLUSTER_GONE = "The Dask cluster was shut down, cannot be reached, or cancelled the work."
 
 
 class Pool(Protocol):
@@ -83,7 +84,10 @@ class _Cluster:
     def size(self) -> int:
         if self._client.status != "running":
             raise InputError(f"The Dask client is {self._client.status}; it must be running.")
-        threads = sum(self._client.nthreads().values())
+        try:
+            threads = sum(self._client.nthreads().values())
+        except (OSError, RuntimeError) as error:
+            raise StageError(_CLUSTER_GONE) from error
         if not (threads or self._warned):
             self._warned = True
             warn("The Dask cluster has no workers. Waiting for one; interrupt to give up.")
@@ -94,7 +98,8 @@ class _Cluster:
 
     def stop(self, futures: list[Any]) -> None:
         if futures and self._client.status == "running":
-            self._client.cancel(futures)
+            with suppress(OSError, RuntimeError):  # a cluster that is gone has nothing to cancel
+                self._client.cancel(futures)
 
 
 def pool_for(workers: int, client: Any) -> Pool | None:
@@ -136,7 +141,7 @@ def finish(jobs: Sequence[Job], pool: Pool | None) -> Generator[tuple[int, Any],
     except pool.deaths as error:
         raise StageError(_WORKER_DIED) from error
     except CancelledError as error:
-        raise StageError("The cluster cancelled the work, or was shut down.") from error
+        raise StageError(_CLUSTER_GONE) from error
     finally:
         pool.stop(list(out))
 
