@@ -17,27 +17,23 @@ _CHUNK_VALUES = 12_800_000
 """Bounds them in a chunk: in the stock's numbers and its samples by age together."""
 
 
-def _depth(setup: Setup) -> int:
-    """The longest third axis of any series: ages, areas or assessments."""
-    stock, procedure = setup.stock, setup.procedure
-    assessments = len(procedure.decision_years(stock)) * procedure.assesses
-    return max(len(stock.age_range), stock.area_count, assessments)
-
-
 def _fitting(values: int, each: int) -> int:
     return min(_MOST_REPLICATES, max(1, values // each))
 
 
-def _kept_at_age(setup: Setup) -> int:
-    return min(setup.replicates, _fitting(_KEPT_VALUES, len(setup.stock.years) * _depth(setup)))
+def _kept_at_age(record: dict[str, Array], total: int) -> int:
+    """How many replicates the run keeps of its series by age, area or assessment."""
+    largest = max((v.shape[1] * v.shape[2] for v in record.values() if v.ndim == 3), default=0)
+    return min(total, _fitting(_KEPT_VALUES, largest)) if largest else total
 
 
 def split(setup: Setup, pieces: int) -> list[Streams]:
     """Chunks of equal size that fit in memory, and at least about this many."""
-    procedure, total = setup.procedure, setup.replicates
+    stock, procedure, total = setup.stock, setup.procedure, setup.replicates
     samples = sum(bool(s.at_age or s.fish_aged) for s in procedure.surveys.values())
-    layers = 1 + samples + procedure.uses_survey_at_age
-    largest = _fitting(_CHUNK_VALUES, len(setup.stock.years) * _depth(setup) * layers)
+    depth = len(stock.age_range) * (1 + samples + procedure.uses_survey_at_age) + stock.area_count
+    depth += len(procedure.decision_years(stock)) * procedure.assesses
+    largest = _fitting(_CHUNK_VALUES, len(stock.years) * depth)
     size = ceil(total / max(pieces, ceil(total / largest)))
     return [Streams(setup.seed, first, min(size, total - first)) for first in range(0, total, size)]
 
@@ -50,8 +46,9 @@ def run_chunk(setup: Setup, chunk: Streams, report: Report | None = None) -> dic
         loop.step()
         if report:
             report(done / years)
-    rows = max(_kept_at_age(setup) - chunk.first, 0)
-    return {name: v[:rows] if v.ndim == 3 else v for name, v in loop.record().items()}
+    record = loop.record()
+    rows = max(_kept_at_age(record, setup.replicates) - chunk.first, 0)
+    return {name: v[:rows] if v.ndim == 3 else v for name, v in record.items()}
 
 
 class Joiner:
@@ -60,24 +57,24 @@ class Joiner:
     def __init__(self, setup: Setup) -> None:
         self.arrays: dict[str, Array] = {}
         self.missing = self._total = setup.replicates
-        self._kept = _kept_at_age(setup)
 
     def add(self, chunk: Streams, record: dict[str, Array]) -> None:
         """Take in a record from `run_chunk`."""
         self.missing -= chunk.count
-        if chunk.count == self._kept == self._total:
+        kept = _kept_at_age(record, self._total)
+        if chunk.count == kept == self._total:
             self.arrays = record
             return
         for name, values in record.items():
             if name not in self.arrays:
-                self.arrays[name] = self._blank(values)
+                self.arrays[name] = _blank(values, kept if values.ndim == 3 else self._total)
             self.arrays[name][chunk.first : chunk.first + len(values)] = values
 
-    def _blank(self, values: Array) -> Array:
-        """Year by year in memory, as in a lone chunk, so that sums round the same way."""
-        rows = self._kept if values.ndim == 3 else self._total
-        nothing = np.nan if values.dtype.kind == "f" else 0
-        if values.ndim == 1:
-            return np.full(rows, nothing, values.dtype)
-        years, *rest = values.shape[1:]
-        return np.full((years, rows, *rest), nothing, values.dtype).swapaxes(0, 1)
+
+def _blank(values: Array, rows: int) -> Array:
+    """Year by year in memory, as in a lone chunk, so that sums round the same way."""
+    nothing = np.nan if values.dtype.kind == "f" else 0
+    if values.ndim == 1:
+        return np.full(rows, nothing, values.dtype)
+    years, *rest = values.shape[1:]
+    return np.full((years, rows, *rest), nothing, values.dtype).swapaxes(0, 1)
