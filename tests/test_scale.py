@@ -110,7 +110,7 @@ def test_a_run_needs_its_own_size_and_one_chunk_more():
 def test_chunks_of_the_largest_model_are_not_tiny():
     stock = mse.AgeStructuredStock(last_year=2000, ages=50)
     setup = mse.Setup(stock, PLAIN, replicates=1000)
-    assert min(chunk.count for chunk in chunks.split(setup, 1)) >= 100
+    assert min(chunk.count for chunk in chunks.split(setup, 1)) >= 128
 
 
 def test_a_kalman_filter_shared_between_indices_gives_each_its_weighted_mean():

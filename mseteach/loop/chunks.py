@@ -13,7 +13,7 @@ from mseteach.streams import Streams
 _MOST_REPLICATES = 1000
 _KEPT_VALUES = 2_500_000
 """Bounds replicates × years × ages in each such series that a run keeps."""
-_CHUNK_VALUES = 12_800_000
+_CHUNK_VALUES = 25_000_000
 """Bounds them in a chunk: in the stock's numbers and its samples by age together."""
 
 
@@ -31,8 +31,9 @@ def split(setup: Setup, pieces: int) -> list[Streams]:
     """Chunks of equal size that fit in memory, and at least about this many."""
     stock, procedure, total = setup.stock, setup.procedure, setup.replicates
     samples = sum(bool(s.at_age or s.fish_aged) for s in procedure.surveys.values())
-    depth = len(stock.age_range) * (1 + samples + procedure.uses_survey_at_age) + stock.area_count
-    depth += len(procedure.decision_years(stock)) * procedure.assesses
+    ages = len(stock.age_range) * (1 + samples + procedure.uses_survey_at_age)
+    assessments = len(procedure.decision_years(stock)) * procedure.assesses
+    depth = max(ages, stock.area_count, assessments)
     largest = _fitting(_CHUNK_VALUES, len(stock.years) * depth)
     size = ceil(total / max(pieces, ceil(total / largest)))
     return [Streams(setup.seed, first, min(size, total - first)) for first in range(0, total, size)]
