@@ -26,11 +26,12 @@ def test_notebook_runs_and_prints_its_stored_numbers(name, tmp_path):
     """nbval compares the cells tagged nbval-check-output. It runs a copy, as notebooks save files."""
     for folder in FOLDERS:
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    options = ["--nbval-lax", "--nbval-current-env", "-p", "tests.nbval_options", "-q"]
+    options = ["-q", "--nbval-lax", "--nbval-current-env"]
+    plugins = ["-p", "nbval.plugin", "-p", "tests.nbval_options"]
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", *options, name],
+        [sys.executable, "-m", "pytest", *plugins, *options, name],
         cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(ROOT)},
+        env=os.environ | {"PYTHONPATH": str(ROOT), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
         capture_output=True,
         text=True,
     )
