@@ -11,6 +11,8 @@ from mseteach.files.atomic import write_whole
 
 START_PAGE = "notebooks/00-start.ipynb"
 _FOLDERS = ("notebooks", "exercises")
+_NO_NEWS = Path(__file__).with_name("lab-settings")
+_LOGIN = "mseteach.course.lab_login.PrivateLogin"
 
 
 def material() -> Path:
@@ -50,17 +52,20 @@ def _without_outputs(content: bytes) -> bytes:
 
 
 def open_lab(folder: Path, jupyter_arguments: Sequence[str]) -> int:
-    """Run JupyterLab on the start page, with Jupyter's own token and localhost-only defaults."""
+    """Run JupyterLab on the start page, with a token and for this computer alone.
+
+    Jupyter's configuration files cannot undo those two. ``jupyter_arguments`` can.
+    """
     defaults = {
-        "--ServerApp.root_dir": str(folder.resolve()),
-        "--LabApp.default_url": f"/lab/tree/{START_PAGE}",
-        "--LabApp.app_settings_dir": str(
-            Path(__file__).with_name("lab-settings")
-        ),  # no news pop-up
-        "--LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+        "root_dir": f"--ServerApp.root_dir={folder.resolve()}",
+        "default_url": f"--LabApp.default_url=/lab/tree/{START_PAGE}",
+        "app_settings_dir": f"--LabApp.app_settings_dir={_NO_NEWS}",
+        "check_for_updates_class": "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "ip sock": "--ServerApp.ip=127.0.0.1",
+        "identity_provider_class": f"--ServerApp.identity_provider_class={_LOGIN}",
     }
-    given = {argument.split("=")[0] for argument in jupyter_arguments}
-    options = [f"{name}={value}" for name, value in defaults.items() if name not in given]
+    given = {word.split("=")[0].split(".")[-1].lstrip("-") for word in jupyter_arguments}
+    options = [option for names, option in defaults.items() if given.isdisjoint(names.split())]
     command = [sys.executable, "-m", "jupyterlab", *options, *jupyter_arguments]
     if os.name == "posix":  # let Jupyter take this process over, so that it gets Ctrl-C itself
         os.execv(sys.executable, command)

@@ -10,14 +10,14 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from urllib.parse import urlparse
 
 import nbformat
 from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=30_000)
+OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1[:/])")
 KERNEL = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
 
 
@@ -29,40 +29,45 @@ def chromium_path():
 @contextmanager
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium_path())
+        yield playwright.chromium.launch(executable_path=chromium_path(), args=["--disable-gpu"])
 
 
 class Server:
+    """Jupyter reads its configuration from ``folder``/config, and makes its own token."""
+
     def __init__(self, folder, python=sys.executable):
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             port = probe.getsockname()[1]
-        self.folder, self.token = Path(folder) / "course", secrets.token_hex(8)
-        self.url = f"http://127.0.0.1:{port}"
-        self.settings = Path(folder) / "settings"
+        folder = Path(folder)
+        self.folder, self.settings = folder / "mon cours é", folder / "settings"
         environment = os.environ | {
-            "JUPYTER_TOKEN": self.token,
+            "JUPYTER_CONFIG_DIR": str(folder / "config"),
+            "JUPYTER_RUNTIME_DIR": str(folder / "runtime"),
             "JUPYTERLAB_SETTINGS_DIR": str(self.settings),
-            "JUPYTERLAB_WORKSPACES_DIR": str(Path(folder) / "workspaces"),
+            "JUPYTERLAB_WORKSPACES_DIR": str(folder / "workspaces"),
             "PATH": str(Path(python).parent) + os.pathsep + os.environ["PATH"],
         }
+        environment.pop("JUPYTER_TOKEN", None)
         jupyter = ["--no-browser", "--allow-root", f"--port={port}", "--expose-app-in-browser"]
-        with (Path(folder) / "jupyter.log").open("w") as log:
+        with (folder / "jupyter.log").open("w") as log:
             self.process = subprocess.Popen(
                 [python, "-m", "mseteach", "lab", self.folder, "--solutions", "--", *jupyter],
                 env=environment, stdout=log, stderr=log, cwd=folder,
             )  # fmt: skip
-        for _ in range(300):
-            try:
+        for _ in range(600):
+            with suppress(OSError, StopIteration, ValueError):
+                found = json.loads(next(folder.glob("runtime/jpserver-*.json")).read_bytes())
+                self.url, self.token, self.pid = found["url"][:-1], found["token"], found["pid"]
                 self.api("status")
                 return
-            except OSError:
-                time.sleep(0.2)
+            time.sleep(0.2)
         self.stop()
-        raise RuntimeError((Path(folder) / "jupyter.log").read_text())
+        raise RuntimeError((folder / "jupyter.log").read_text(errors="replace"))
 
-    def api(self, path, method="GET"):
-        request = urllib.request.Request(f"{self.url}/api/{path}?token={self.token}", method=method)
+    def api(self, path, method="GET", token=None):
+        token = self.token if token is None else token
+        request = urllib.request.Request(f"{self.url}/api/{path}?token={token}", method=method)
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as reply:
             return json.loads(reply.read() or "null")
 
@@ -75,11 +80,7 @@ def offline_page(chromium):
     """A laptop-sized page, with lists of its errors and of the outside addresses it asked for."""
     page = chromium.new_context(viewport={"width": 1366, "height": 768}).new_page()
     errors, blocked = [], []
-
-    def outside(url):
-        return urlparse(url).scheme.startswith("http") and urlparse(url).hostname != "127.0.0.1"
-
-    page.context.route(outside, lambda route: (blocked.append(route.request.url), route.abort()))
+    page.context.route(OUTSIDE, lambda route: (blocked.append(route.request.url), route.abort()))
     page.on("pageerror", lambda error: errors.append(str(error)))
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     return page, errors, blocked

@@ -1,8 +1,6 @@
-import urllib.error
-import urllib.request
-
-import pytest
 from playwright.sync_api import expect
+
+from tests.test_lab import assert_private
 
 
 def drawn(book, count):
@@ -26,6 +24,5 @@ def test_a_lesson_draws_all_its_plots(notebook):
     drawn(book, book.path.read_text().count("mse.plots."))
 
 
-def test_lab_keeps_the_token(server):
-    with pytest.raises(urllib.error.HTTPError, match="403"):
-        urllib.request.urlopen(f"{server.url}/api/contents")
+def test_lab_needs_its_token_and_listens_on_loopback(server):
+    assert_private(server)

@@ -1,0 +1,41 @@
+"""`mseteach lab` needs a token and listens on this computer alone, whatever Jupyter's files say."""
+
+import json
+import urllib.error
+
+import psutil
+import pytest
+
+from tests.browser.lab import Server
+
+# Another loopback address stands for an open one, so that even a failure exposes nothing.
+CARELESS = {"ip": "127.0.0.2", "token": ""}
+
+
+def assert_private(server):
+    sockets = psutil.Process(server.pid).net_connections()
+    assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+    assert "notebooks" in [item["name"] for item in server.api("contents")["content"]]
+    for token in ("", "wrong"):
+        with pytest.raises(urllib.error.HTTPError, match="403"):
+            server.api("contents", token=token)
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        {"ServerApp": CARELESS, "IdentityProvider": {"token": ""}},
+        {"NotebookApp": CARELESS, "LabApp": CARELESS},
+    ],
+    ids=["Jupyter Server's names", "older names"],
+)
+def test_a_careless_configuration_opens_nothing(tmp_path, config):
+    (tmp_path / "config").mkdir()
+    for name in ("server", "notebook", "lab"):
+        (tmp_path / f"config/jupyter_{name}_config.json").write_text(json.dumps(config))
+    server = Server(tmp_path)
+    try:
+        assert_private(server)
+        assert server.token in (tmp_path / "jupyter.log").read_text(errors="replace")
+    finally:
+        server.stop()
