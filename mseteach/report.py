@@ -12,7 +12,7 @@ from mseteach import plots
 from mseteach.estimate.diagnostics import retrospective
 from mseteach.estimate.fit import Fit
 from mseteach.files.atomic import write_whole
-from mseteach.files.project import Project
+from mseteach.files.project import Project, WholeRuns
 from mseteach.files.text import FilePath
 from mseteach.files.workbook import parameters
 from mseteach.loop.run import Runs, named
@@ -59,12 +59,14 @@ def _html(content: Any) -> str:
 
 
 def report_html(
-    runs: Runs,
+    runs: Runs | WholeRuns,
     objectives: Goals | None = None,
     target: Target | tuple[float, int, float] | None = None,
 ) -> str:
     """The page that `write_report` writes."""
-    listed, goals = named(runs), goal_list(objectives)
+    listed = runs.by_label() if isinstance(runs, WholeRuns) else named(runs)
+    left_out = " ".join(runs.left_out.values()) if isinstance(runs, WholeRuns) else ""
+    goals = goal_list(objectives)
     first = next(iter(listed.values()))
     aim = target_objective(as_target(target), first)
     goals = [*goals, aim] if target else goals
@@ -73,6 +75,7 @@ def report_html(
     )
     settings = pd.DataFrame({name: parameters(run, in_words=True) for name, run in listed.items()})
     sections: list[tuple[str, str, Any]] = [
+        *([("Left out", left_out, None)] if left_out else []),
         ("Scorecard", "How each procedure did against each objective.", scorecard(listed, goals)),
         *([("Warnings", notes, None)] if notes else []),
         (
@@ -123,10 +126,8 @@ def write_report(
 
     ``target``, a (depletion, year, certainty), is scored along with the objectives.
     """
-    if isinstance(runs, Project | str | PathLike):
-        project = Project(runs)
-        runs = {entry.label: project.open(entry) for entry in project.require_entries()}
-    return write_whole(file, report_html(runs, objectives, target).encode())
+    found = WholeRuns(runs) if isinstance(runs, Project | str | PathLike) else runs
+    return write_whole(file, report_html(found, objectives, target).encode())
 
 
 def write_fit_report(fit: Fit, file: FilePath, peels: int = 5) -> Path:

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from numpy.testing import assert_array_equal
 
 import mseteach as mse
 
@@ -14,6 +15,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+SLOWEST = ("test_install", "test_write_build_answer_and_mark", "tests/browser")
+
+
+def pytest_collection_modifyitems(items):
+    """Long tests go first, so that no worker is left to finish one alone."""
+    items.sort(key=lambda item: [name not in item.nodeid for name in SLOWEST])
 
 
 def unavailable(reason):
@@ -47,6 +56,19 @@ def small_run(mp1):
 @pytest.fixture(params=["ages", "schaefer"])
 def any_stock(request, redfish_stock):
     return mse.AgeStructuredStock() if request.param == "ages" else redfish_stock
+
+
+@pytest.fixture
+def project(tmp_path, small_run):
+    project = mse.Project(tmp_path / "mon projet é")
+    project.add(small_run)
+    return project
+
+
+def assert_equal_runs(one, other):
+    assert one.setup == other.setup and one.arrays.keys() == other.arrays.keys()
+    for name, values in one.arrays.items():
+        assert_array_equal(values, other.arrays[name], strict=True)
 
 
 def renamed(run, procedure, scenario="S1"):

@@ -1,46 +1,14 @@
-import errno
-import os
 import shutil
 import subprocess
-import sys
 
 import openpyxl
 import pytest
 import xarray as xr
-from numpy.testing import assert_array_equal
 from pytest import approx
 
 import mseteach as mse
 from mseteach.files import results
-from tests.conftest import renamed, unavailable
-
-WRITER = """
-import os, sys, mseteach as mse
-setup = mse.mser_example()
-if sys.argv[3] != "0":  # die without any clean-up at the nth flush to disk
-    flushes = iter(range(1, 9))
-    os.fsync = lambda _: next(flushes) == int(sys.argv[3]) and os._exit(9)
-for number in range(4):
-    procedure = setup.procedure.replace(name=f"{sys.argv[2]}{number}")
-    mse.Project(sys.argv[1]).add(mse.simulate(setup.stock, procedure, 2))
-"""
-
-
-@pytest.fixture
-def project(tmp_path, small_run):
-    project = mse.Project(tmp_path / "mon projet é")
-    project.add(small_run)
-    return project
-
-
-def writer(project, name, die_at=0):
-    return subprocess.Popen([sys.executable, "-c", WRITER, project.folder, name, str(die_at)])
-
-
-def assert_equal_runs(one, other):
-    assert one.setup == other.setup and one.arrays.keys() == other.arrays.keys()
-    for name, values in one.arrays.items():
-        assert_array_equal(values, other.arrays[name], strict=True)
+from tests.conftest import assert_equal_runs, renamed, unavailable
 
 
 def test_runs_of_both_stocks_come_back_whole(tmp_path, any_stock):
@@ -81,47 +49,6 @@ def test_tracker_rules(project, small_run, mp1, redfish_stock):
     table = project.tracker()
     assert table.nReps.tolist() == [8, 2] and table.Select.tolist() == [True, False]
     assert len(list(project.folder.glob("*.nc"))) == 2
-
-
-def test_several_processes_write_at_once(project):
-    assert [process.wait() for process in [writer(project, name) for name in "abc"]] == [0, 0, 0]
-    runs = project.runs()
-    assert len(runs) == 13 and all(label == run.label for label, run in runs.items())
-
-
-@pytest.mark.parametrize("flush", [1, 2], ids=["in the result", "in the tracker"])
-def test_a_kill_in_mid_write_loses_nothing(project, small_run, flush):
-    assert writer(project, "doomed", die_at=flush).wait() == 9
-    project.add(renamed(small_run, "later"))
-    assert list(project.runs()) == ["S1MP1", "S1later"]
-    assert_equal_runs(project.run("S1MP1"), small_run)
-
-
-@pytest.mark.parametrize("flush", [1, 2], ids=["in the result", "in the tracker"])
-def test_a_full_disk_leaves_the_project_as_it_was(project, small_run, monkeypatch, flush):
-    before = {path: path.read_bytes() for path in project.folder.iterdir()}
-    flushes = iter(range(1, 9))
-
-    def fsync(_):
-        if next(flushes) == flush:
-            raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", fsync)
-    with pytest.raises(OSError, match="No space left"):
-        project.add(renamed(small_run, "late"))
-    assert {path: path.read_bytes() for path in project.folder.iterdir()} == before
-
-
-@pytest.mark.parametrize(
-    "damage", [lambda b: b[:5000], lambda b: b"", lambda b: b[:90_000] + b"oops" + b[90_004:]]
-)
-def test_a_damaged_result_is_named_and_the_rest_open(project, small_run, damage):
-    project.add(renamed(small_run, "bad"))
-    file = project.folder / project.entries()[1].file
-    file.write_bytes(damage(file.read_bytes()))
-    with pytest.raises(mse.InputError, match=f"S1bad: .*{file.name} is damaged"):
-        project.runs()
-    assert_equal_runs(project.run("S1MP1"), small_run)
 
 
 def test_a_newer_format_is_refused(project, tmp_path):

@@ -11,6 +11,8 @@ import nbformat
 from mseteach.course.exercise import CHECKS, UNANSWERED, Outcome, load_tasks
 from mseteach.errors import InputError, shown
 from mseteach.files.atomic import write_whole
+from mseteach.files.names import portable_name
+from mseteach.files.text import file_in
 
 SOLUTIONS = "solutions"
 _TEMPLATE = Path(__file__).with_name("template")
@@ -126,15 +128,17 @@ def build(folder: Path) -> list[Path]:
 
 def new_exercise(folder: Path, name: str) -> list[Path]:
     """Start an exercise from the template: a solution notebook and its checks."""
-    if not re.fullmatch(r"\w[\w-]{0,59}", name):
+    if not re.fullmatch(r"\w[\w-]{0,59}", name) or name != portable_name(name):
         raise InputError(
-            f"The name is {shown(name)}; it must be up to 60 letters, digits or dashes."
+            f"The name is {shown(name)}; it must be up to 60 letters, digits or dashes, and "
+            "not one that Windows reserves, such as CON."
         )
     files = {
         "solution.ipynb": folder / SOLUTIONS / f"{name}.ipynb",
         "checks.py": folder / CHECKS / f"{name}.py",
     }
-    if taken := [file for file in files.values() if file.exists()]:
+    present = (file_in(file.parent, file.name) for file in files.values() if file.parent.is_dir())
+    if taken := list(filter(None, present)):  # in any letter case, as on Windows and macOS
         raise InputError(f"{taken[0]} already exists; choose another name.")
     for template, file in files.items():
         file.parent.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,7 @@
 """An exercise as the learner meets it: a variant, and one call to check each answer."""
 
 import runpy
+import sys
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -61,7 +62,8 @@ class Exercise:
         for name, answer in answers.items():
             outcome = self.judge(name, answer)
             (self._passed.add if outcome.verdict == RIGHT else self._passed.discard)(name)
-            print(outcome)
+            encoding = sys.stdout.encoding or "utf-8"  # a Windows pipe has no tick or cross
+            print(str(outcome).encode(encoding, "replace").decode(encoding))
 
     def passed(self, task: str) -> bool:
         """Whether a task's last check was right. If not, it says that the cell is waiting."""

@@ -1,50 +1,47 @@
 """A whole project as one zip file, for machines such as Binder that forget."""
 
 import io
-import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory
+from pathlib import PurePosixPath
 
 from mseteach import limits
 from mseteach.errors import InputError, shown
 from mseteach.files.atomic import write_whole
+from mseteach.files.names import portable_name
 from mseteach.files.par import read_par
 from mseteach.files.project import Project, unused_path
-from mseteach.files.results import fingerprint, read_run
+from mseteach.files.results import fingerprint, run_from
 from mseteach.files.text import Source
 from mseteach.files.tracker import TRACKER_NAME, read_tracker
 from mseteach.loop.run import Run
 
-_SAFE_NAME = re.compile(r"\w[\w.+% -]{0,150}")
 _MOST_FILES = 10_000
+_PATTERNS = (TRACKER_NAME, "*.nc", "*.par", f"archive/*/{TRACKER_NAME}", "archive/*/*.nc")
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+"""Those that zipfile unpacks no further than the size that a member states."""
 
 
 def project_zip(project: Project) -> bytes:
     """The project's runs, archives and .par files."""
     buffer = io.BytesIO()
-    with (
-        project.locked(),
-        zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as out,
-    ):
-        for pattern in (
-            TRACKER_NAME,
-            "*.nc",
-            "*.par",
-            f"archive/*/{TRACKER_NAME}",
-            "archive/*/*.nc",
-        ):
-            for file in sorted(project.folder.glob(pattern)):
-                out.write(file, file.relative_to(project.folder))
+    with project.locked(), zipfile.ZipFile(buffer, "w", strict_timestamps=False) as out:
+        files = [file for pattern in _PATTERNS for file in sorted(project.folder.glob(pattern))]
+        if sum(file.stat().st_size for file in files) > limits.UNPACKED_ZIP_BYTES:
+            raise InputError(
+                f"The project is larger than {limits.UNPACKED_ZIP_BYTES // 10**6} MB, the limit "
+                f"for a zip. Copy its folder instead: {project.folder}"
+            )
+        for file in files:
+            out.write(file, file.relative_to(project.folder), zipfile.ZIP_DEFLATED, compresslevel=1)
     return buffer.getvalue()
 
 
 @dataclass
 class _Contents:
     runs: dict[PurePosixPath, list[Run]] = field(default_factory=dict)
-    settings: dict[str, bytes] = field(default_factory=dict)
+    settings: list[Source] = field(default_factory=list)
 
 
 def merge_zip(project: Project, content: bytes) -> str:
@@ -60,10 +57,11 @@ def merge_zip(project: Project, content: bytes) -> str:
         if runs:
             target.add(*runs)
     project.folder.mkdir(parents=True, exist_ok=True)
-    for name, text in found.settings.items():
-        path = project.folder / name
-        if not path.exists() or path.read_bytes() != text:
-            write_whole(unused_path(project.folder, path.stem, ".par"), text)
+    for source in found.settings:
+        stem = portable_name(source.name.removesuffix(".par"))
+        path = project.folder / f"{stem}.par"
+        if not path.exists() or path.read_bytes() != source.content:
+            write_whole(unused_path(project.folder, stem, ".par"), source.content)
     added, total = sum(len(runs) for _, runs in plans), sum(map(len, found.runs.values()))
     return f"Added {added} of the zip's {total} runs; the project already had the other {total - added}."
 
@@ -93,7 +91,7 @@ def _read(content: bytes) -> _Contents:
         raise InputError(f"This is not a whole, unencrypted zip file ({error}).") from None
 
 
-def _read_members(archive: zipfile.ZipFile) -> _Contents:
+def _checked_members(archive: zipfile.ZipFile) -> dict[PurePosixPath, zipfile.ZipInfo]:
     items = archive.infolist()
     if (
         len(items) > _MOST_FILES
@@ -103,38 +101,49 @@ def _read_members(archive: zipfile.ZipFile) -> _Contents:
             f"The zip holds more than the limit of {_MOST_FILES} files or "
             f"{limits.UNPACKED_ZIP_BYTES // 10**6} MB unpacked."
         )
+    if any(item.compress_type not in _METHODS for item in items):
+        raise InputError("The zip is packed by an unusual method. Zip it again with Deflate.")
     members = {PurePosixPath(item.filename.replace("\\", "/")): item for item in items}
     if strays := [path for path in members if path.is_absolute() or ".." in path.parts]:
         raise InputError(f"The zip names a file outside its folder: {shown(str(strays[0]))}.")
+    return members
 
-    def read(path: PurePosixPath) -> bytes:
+
+def _read_members(archive: zipfile.ZipFile) -> _Contents:
+    members = _checked_members(archive)
+
+    def take(path: PurePosixPath, most: int) -> bytes:
+        """A member is given out once, so the limit on their total holds."""
         if path not in members:
-            raise InputError(f"The zip's tracker lists {path.name}, which is not in the zip.")
-        with archive.open(members[path]) as stream:
-            return stream.read(members[path].file_size)
+            raise InputError(f"The zip's tracker lists {path.name} twice, or it is not in the zip.")
+        item = members.pop(path)
+        with archive.open(item) as stream:
+            return stream.read(min(item.file_size, most))
+
+    def text(path: PurePosixPath) -> Source:
+        return Source(path.name, take(path, limits.TEXT_BYTES + 1))
 
     folders = sorted(
         (p.parent for p in members if p.name == TRACKER_NAME), key=lambda p: len(p.parts)
     )
-    pars = [p for p in members if p.suffix == ".par" and _SAFE_NAME.fullmatch(p.name)]
+    pars = [p for p in members if p.suffix == ".par" and not p.name.startswith(".")]
     if not folders and not pars:
         raise InputError(f"The zip has no {TRACKER_NAME}, so it is not a project.")
-    found = _Contents(settings={path.name: read(path) for path in pars})
-    for name, text in found.settings.items():
-        read_par(Source(name, text))
+    found = _Contents(settings=list(map(text, pars)))
+    for source in found.settings:
+        read_par(source)
     for folder, place in _places(folders):
-        entries = read_tracker(Source(TRACKER_NAME, read(folder / TRACKER_NAME)))
-        with TemporaryDirectory() as scratch:
-            files = [write_whole(Path(scratch, e.file), read(folder / e.file)) for e in entries]
-            found.runs[place] = [read_run(file, file.name) for file in files]
+        for entry in read_tracker(text(folder / TRACKER_NAME)):
+            content = take(folder / entry.file, limits.UNPACKED_ZIP_BYTES)
+            found.runs.setdefault(place, []).append(run_from(io.BytesIO(content), entry.file))
     return found
 
 
 def _places(folders: list[PurePosixPath]) -> Iterator[tuple[PurePosixPath, PurePosixPath]]:
     """Each folder that has a tracker, with where in the project its runs belong."""
-    archives = [f for f in folders if f.parent.name == "archive" and _SAFE_NAME.fullmatch(f.name)]
+    archives = [folder for folder in folders if folder.parent.name == "archive"]
     main = [folder for folder in folders if folder not in archives]
     if len(main) > 1:
         raise InputError(f"The zip holds {len(main)} projects; upload one at a time.")
     yield from ((folder, PurePosixPath()) for folder in main)
-    yield from ((folder, PurePosixPath("archive", folder.name)) for folder in archives)
+    yield from ((f, PurePosixPath("archive", portable_name(f.name))) for f in archives)

@@ -1,17 +1,17 @@
 """A folder of simulations: the tracker, and one result file for each run."""
 
 import shutil
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import astuple, replace
 from datetime import datetime
-from functools import lru_cache
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mseteach.errors import InputError, unknown
-from mseteach.files.atomic import write_whole
+from mseteach.errors import InputError, unknown, warn
+from mseteach.files.atomic import remove_partial_files, write_whole
 from mseteach.files.results import read_run, write_run
 from mseteach.files.text import FilePath, open_source
 from mseteach.files.tracker import (
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LOCK_SECONDS = 120
+_CACHE_BYTES = 300_000_000
 
 
 class Project:
@@ -72,6 +73,8 @@ class Project:
     def add(self, *runs: Run) -> None:
         """Store runs, all or none, under the names of their stocks and procedures."""
         with self.locked():
+            for pattern in ("sim*.nc", TRACKER_NAME):
+                remove_partial_files(self.folder, pattern)
             old = self.entries()
             entries = self._extended(old, (run.setup for run in runs))
             files = [self.folder / entry.file for entry in entries[len(old) :]]
@@ -99,14 +102,12 @@ class Project:
 
     def open(self, entry: Entry) -> Run:
         """The run that an entry names."""
-        path = self.folder / entry.file
-        status = path.stat() if path.exists() else None
         try:
-            return _cached_run(path, status and (status.st_mtime_ns, status.st_size))
+            return _cached_run(self.folder / entry.file)
         except InputError as error:
             raise InputError(
-                f"{entry.label}: {error} The other runs are unaffected; to go on without this "
-                f"one, delete its line from {TRACKER_NAME}."
+                f"{entry.label}: {error} The other runs are unaffected; to drop this one for "
+                f"good, delete its line from {TRACKER_NAME}."
             ) from None
 
     def select(self, labels: Sequence[str]) -> None:
@@ -186,9 +187,47 @@ class Project:
         return f"Project({str(self.folder)!r})"
 
 
-@lru_cache(maxsize=16)
-def _cached_run(path: Path, _version: object) -> Run:
-    return read_run(path)
+class WholeRuns:
+    """A project's runs, opened one at a time. One that cannot be opened is named in a warning."""
+
+    def __init__(self, project: FilePath | Project, entries: Sequence[Entry] | None = None) -> None:
+        self._project = Project(project)
+        self._entries = self._project.require_entries() if entries is None else entries
+        self.left_out: dict[str, str] = {}
+        """By label, why a run was left out."""
+
+    def __iter__(self) -> Iterator[tuple[Entry, Run]]:
+        for entry in self._entries:
+            try:
+                yield entry, self._project.open(entry)
+            except InputError as error:
+                self.left_out[entry.label] = str(error)
+        if len(self.left_out) == len(self._entries):
+            raise InputError(" ".join(self.left_out.values()))
+        for reason in self.left_out.values():
+            warn(f"Left out {reason}")
+
+    def by_label(self) -> dict[str, Run]:
+        return {entry.label: run for entry, run in self}
+
+
+_cache: dict[tuple[Path, int, int], Run] = {}
+"""Runs by their file's path, time and size, the last used last."""
+_cache_lock = threading.Lock()
+
+
+def _cached_run(path: Path) -> Run:
+    """Room is made before a file is read, so two very large runs are never both kept."""
+    if not path.is_file():
+        return read_run(path)
+    status = path.stat()
+    key = (path, status.st_mtime_ns, status.st_size)
+    with _cache_lock:
+        run = _cache.pop(key, None)
+        while _cache and status.st_size + sum(size for *_, size in _cache) > _CACHE_BYTES:
+            del _cache[next(iter(_cache))]
+        _cache[key] = run = read_run(path) if run is None else run
+        return run
 
 
 def unused_path(folder: Path, stem: str, suffix: str) -> Path:

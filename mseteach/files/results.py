@@ -3,15 +3,16 @@
 import inspect
 import json
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
-from typing import Any, NoReturn
+from pkgutil import walk_packages
+from typing import Any, BinaryIO, NoReturn
 from zlib import crc32
 
-import numpy as np
-
 from mseteach.arrays import Array
-from mseteach.errors import InputError
+from mseteach.errors import InputError, shown
 from mseteach.files.atomic import write_whole
+from mseteach.files.netcdf import netcdf_pieces, pieces, read_netcdf
 from mseteach.files.text import FilePath
 from mseteach.loop.procedure import Setup
 from mseteach.loop.run import Run
@@ -20,6 +21,7 @@ from mseteach.settings import Settings
 from mseteach.version import __version__
 
 FORMAT_VERSION = 1
+_PACKAGES_WITH_SETTINGS = ("stocks", "observe", "estimate", "rules", "loop", "performance")
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,17 @@ def _own_classes(base: type[Settings] = Settings) -> dict[str, type[Settings]]:
     for child in base.__subclasses__():
         found |= _own_classes(child)
     return found
+
+
+def _class_named(name: str) -> type[Settings]:
+    """One of our classes of settings, whether or not its module has been imported yet."""
+    if name not in _own_classes():
+        for package in (import_module(f"mseteach.{part}") for part in _PACKAGES_WITH_SETTINGS):
+            for module in walk_packages(package.__path__, f"{package.__name__}."):
+                import_module(module.name)
+    if name not in (classes := _own_classes()):
+        raise InputError(f"There is no kind of settings called {shown(name)}.")
+    return classes[name]
 
 
 def to_plain(value: Any) -> Any:
@@ -74,7 +87,7 @@ def from_plain(value: Any) -> Any:
     if not isinstance(value, dict) or "kind" not in value:
         return value
     fields = {name: from_plain(item) for name, item in value.items() if name != "kind"}
-    kind = StoredFunction if value["kind"] == "function" else _own_classes()[value["kind"]]
+    kind = StoredFunction if value["kind"] == "function" else _class_named(value["kind"])
     return kind(**fields)
 
 
@@ -82,7 +95,8 @@ def _checksum(settings: str, arrays: dict[str, Array]) -> str:
     total = crc32(settings.encode())
     for name in sorted(arrays):
         total = crc32(name.encode(), total)
-        total = crc32(np.ascontiguousarray(arrays[name], dtype="<f8").data, total)
+        for piece in pieces(arrays[name], "<f8"):
+            total = crc32(piece, total)
     return f"{total:08x}"
 
 
@@ -105,34 +119,45 @@ def write_run(run: Run, file: FilePath) -> Path:
         settings=settings,
         checksum=_checksum(settings, run.arrays),
     )
-    return write_whole(file, dataset.to_netcdf(engine="scipy"))
+    return write_whole(file, netcdf_pieces(dataset))
 
 
-def read_run(file: FilePath, name: str | None = None) -> Run:
-    """Open a stored run. A damaged file is refused, under ``name`` or else its path."""
-    import xarray as xr
-
-    path, name = Path(file), name or str(file)
+def read_run(file: FilePath) -> Run:
+    """Open a stored run. A damaged file is refused by name."""
+    path = Path(file)
     if not path.is_file():
-        raise InputError(f"The result file {name} is missing.")
-    if path.suffix.lower() == ".rdata":
-        raise InputError(f"{name} holds mseR's own results. Run its .par file here instead.")
+        raise InputError(f"The result file {file} is missing.")
     try:
         with path.open("rb") as stream:
-            dataset = xr.load_dataset(stream, engine="scipy", decode_times=False)
-        version = int(dataset.attrs["mseteach_format"])
-        if version <= FORMAT_VERSION:
-            arrays = {str(key): v.to_numpy() for key, v in dataset.items() if key != "depletion"}
-            settings = dataset.attrs["settings"]
-            if _checksum(settings, arrays) != dataset.attrs["checksum"]:
-                raise ValueError("its checksum does not match")
-            return _checked_run(from_plain(json.loads(settings)), arrays)
+            return run_from(stream, str(file))
+    except OSError as error:
+        raise InputError(f"The result file {file} cannot be read: {error.strerror}.") from None
+
+
+def run_from(stream: BinaryIO, name: str) -> Run:
+    """The run in an open result file."""
+    if name.lower().endswith(".rdata"):
+        raise InputError(f"{name} holds mseR's own results. Run its .par file here instead.")
+    try:
+        return _checked_run(*read_netcdf(stream))
+    except InputError as error:
+        cause = str(error).split(". ")[0].rstrip(".")
+        raise InputError(f"{name} is from a newer mseteach. Please upgrade. {cause}.") from None
+    except MemoryError:
+        raise
     except Exception as error:  # a damaged header can make the NetCDF reader raise anything
         raise InputError(f"The result file {name} is damaged ({str(error)[:100]}).") from None
-    raise InputError(f"{name} is in format {version}, from a newer mseteach. Please upgrade.")
 
 
-def _checked_run(setup: Setup, arrays: dict[str, Array]) -> Run:
+def _checked_run(attributes: dict[str, Any], arrays: dict[str, Array]) -> Run:
+    """An InputError means a whole file that this version does not understand."""
+    if (version := int(attributes["mseteach_format"])) > FORMAT_VERSION:
+        raise InputError(f"It is in format {version}.")
+    arrays.pop("depletion", None)
+    settings = attributes["settings"].decode()
+    if _checksum(settings, arrays) != attributes["checksum"].decode():
+        raise ValueError("its checksum does not match")
+    setup = from_plain(json.loads(settings))
     if arrays["biomass"].shape != (setup.replicates, len(setup.stock.years)):
         raise ValueError("its series do not match its settings")
     return Run(setup, arrays)

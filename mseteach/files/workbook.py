@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mseteach.files.atomic import write_whole
-from mseteach.files.project import Project
+from mseteach.files.project import Project, WholeRuns
 from mseteach.files.text import FilePath, as_text_cell
 from mseteach.files.tracker import COLUMNS, Entry
 from mseteach.loop.run import Period, Run
@@ -31,7 +31,10 @@ Sheets = Mapping[str, Iterable[Sequence[Any]]]
 
 
 class ProjectStatistics:
-    """Table 11 for every simulation in a project and every period."""
+    """Table 11 for every simulation in a project and every period.
+
+    ``left_out`` says, by label, why any run could not be opened.
+    """
 
     def __init__(
         self,
@@ -43,26 +46,32 @@ class ProjectStatistics:
     ) -> None:
         import pandas as pd
 
-        project = Project(project)
-        self._runs: dict[Entry, Run] = {
-            entry: project.open(entry) for entry in project.require_entries()
-        }
-        first = next(iter(self._runs.values()))
-        if not isinstance(periods, Mapping):
-            periods = {"{}-{}".format(*first.period(period)): period for period in periods or ()}
-        self._periods = {
-            k: first.period(v) for k, v in (periods or default_periods(first.period())).items()
-        }
-        self._target = as_target(target).replace(year=as_target(target).year_in(first))
+        self._asked_periods, self._target = periods, as_target(target)
         self._quantiles, self._zones = quantiles, zones
-        self.table: pd.DataFrame = pd.DataFrame(
-            self._row(entry, name) for entry in self._runs for name in self._periods
-        )
+        self._parameters: dict[Entry, dict[str, Any]] = {}
+        runs = WholeRuns(project)
+        rows: list[dict[str, Any]] = []
+        for entry, run in runs:
+            if not rows:
+                self._settle_years(run)
+            self._parameters[entry] = parameters(run)
+            rows += [self._row(entry, run, name) for name in self._periods]
+            del run  # so that only one large run is in memory at a time
+        self.table: pd.DataFrame = pd.DataFrame(rows)
+        self.left_out = runs.left_out
 
-    def _row(self, entry: Entry, name: str) -> dict[str, Any]:
+    def _settle_years(self, run: Run) -> None:
+        periods = self._asked_periods
+        if not isinstance(periods, Mapping):
+            periods = {"{}-{}".format(*run.period(period)): period for period in periods or ()}
+        periods = periods or default_periods(run.period())
+        self._periods = {name: run.period(period) for name, period in periods.items()}
+        self._target = self._target.replace(year=self._target.year_in(run))
+
+    def _row(self, entry: Entry, run: Run, name: str) -> dict[str, Any]:
         period = self._periods[name]
         found = statistics(
-            self._runs[entry],
+            run,
             period,
             target=self._target,
             quantiles=self._quantiles,
@@ -86,7 +95,7 @@ class ProjectStatistics:
         tidy = self.table.melt(list(self.table.columns[:7]), var_name="statistic")
         return workbook_bytes(
             {
-                "Tracking": [COLUMNS, *map(astuple, self._runs)],
+                "Tracking": [COLUMNS, *map(astuple, self._parameters)],
                 "Sim_Parameters": self._simulation_parameters(),
                 "Perf_Parameters": self._performance_parameters(),
                 "Sim_Summary1": frame_rows(self.table),
@@ -95,9 +104,9 @@ class ProjectStatistics:
         )
 
     def _simulation_parameters(self) -> list[Sequence[Any]]:
-        columns = [parameters(run) for run in self._runs.values()]
+        columns = self._parameters.values()
         names = dict.fromkeys(name for column in columns for name in column)
-        header = ["parameter", *(entry.id for entry in self._runs)]
+        header = ["parameter", *(entry.id for entry in self._parameters)]
         return [header, *([name, *(column.get(name) for column in columns)] for name in names)]
 
     def _performance_parameters(self) -> list[Sequence[Any]]:
@@ -109,7 +118,7 @@ class ProjectStatistics:
         rows.append(("Zone multipliers overridden", self._zones is not None))
         if self._zones:
             rows += [(spec.label, value) for _, spec, value in self._zones.walk()]
-        return rows
+        return rows + [(f"Left out {label}", reason) for label, reason in self.left_out.items()]
 
 
 def parameters(run: Run, in_words: bool = False) -> dict[str, Any]:
@@ -171,4 +180,8 @@ def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> No
         if isfinite(value):
             sheet.write_number(row, column, value, style)
     elif value is not None:
-        sheet.write_string(row, column, str(value), style)
+        text = str(value).encode(errors="replace").decode()  # a file's name may not be Unicode
+        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for XML
+            sheet.write_rich_string(row, column, *text[:2], text[2:], *filter(None, [style]))
+        else:
+            sheet.write_string(row, column, text, style)

@@ -117,7 +117,7 @@ def _update(sheet: Sheet) -> dict[str, Any]:
     charts = [
         {
             "title": draw.as_written(chart.title) if sheet.annotate else "",
-            "note": chart.note,
+            "note": draw.as_written(chart.note),
             "x": chart.limits("x"),
             "y": chart.limits("y"),
         }

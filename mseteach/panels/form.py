@@ -9,7 +9,7 @@ import ipywidgets as widgets
 
 from mseteach.errors import InputError, shown
 from mseteach.files.text import Numbers, int_if_whole
-from mseteach.panels.parts import heading, styled
+from mseteach.panels.parts import heading, styled, without_math
 from mseteach.settings import FieldSpec, Settings
 
 
@@ -19,7 +19,7 @@ class Field(widgets.HBox):
     def __init__(self, spec: FieldSpec, label_width: int = 195, entry_width: int = 70) -> None:
         self.spec, self.problem = spec, ""
         look = {
-            "description": spec.label,
+            "description": without_math(spec.label),
             "tooltip": f"{spec.help} It must be {spec.allowed}.",
             "style": {"description_width": f"{label_width}px" if label_width else "initial"},
             "layout": {"width": f"{(label_width or 7 * len(spec.label)) + entry_width}px"},

@@ -23,6 +23,11 @@ def heading(text: str) -> Any:
     return styled(widgets.HTML(escape(text)), "heading")
 
 
+def without_math(text: str) -> str:
+    """A widget's description, escaped so that JupyterLab does not typeset $x$ or \\(x\\)."""
+    return text.replace("\\", "\\\\").replace("$", "\\$")
+
+
 def checkbox(label: str, value: bool, help: str) -> Any:
     return widgets.Checkbox(value, description=label, indent=False, tooltip=help)
 

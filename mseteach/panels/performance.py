@@ -7,7 +7,7 @@ import numpy as np
 
 from mseteach import plots
 from mseteach.errors import InputError
-from mseteach.files.project import Project
+from mseteach.files.project import Project, WholeRuns
 from mseteach.files.text import FilePath
 from mseteach.files.workbook import ProjectStatistics
 from mseteach.loop.run import Period, Run
@@ -21,6 +21,7 @@ from mseteach.panels.parts import (
     row,
     table_html,
     tabs,
+    without_math,
 )
 from mseteach.panels.project_panel import ProjectPanel
 from mseteach.performance.objectives import standard_objectives, target_objective
@@ -168,7 +169,7 @@ class PerformancePanel(ProjectPanel):
         for entry in self.entries:
             box = self.selectors[entry.label]
             box.description, box.value = (
-                f"{entry.label} ({entry.replicates} replicates)",
+                without_math(f"{entry.label} ({entry.replicates} replicates)"),
                 entry.selected,
             )
             box.layout.flex = "none"
@@ -210,8 +211,8 @@ class PerformancePanel(ProjectPanel):
             self.project.select([*labels, *unseen])
             self.check_project()
 
-    def selected_runs(self) -> dict[str, Run]:
-        return {entry.label: self.project.open(entry) for entry in self.entries if entry.selected}
+    def selected_runs(self) -> WholeRuns:
+        return WholeRuns(self.project, [entry for entry in self.entries if entry.selected])
 
     def choices(self) -> dict[str, Any]:
         """The periods, target, quantiles and zones, as `ProjectStatistics` takes them."""
@@ -256,7 +257,7 @@ class PerformancePanel(ProjectPanel):
         traces: int,
         limits: Any,
     ) -> Sheet:
-        runs, plot = self.selected_runs(), self.plot.value
+        runs, plot = self.selected_runs().by_label(), self.plot.value
         on = {label: box.value for label, box in self.options.items()}
         look = {
             "reference_points": on["Reference Points"],

@@ -7,6 +7,7 @@ from typing import Any
 from mseteach import limits
 from mseteach.errors import explain
 from mseteach.files.bundle import merge_zip, project_zip
+from mseteach.files.names import portable_name
 from mseteach.files.project import Project
 from mseteach.files.text import FilePath
 from mseteach.files.tracker import TRACKER_NAME, Entry
@@ -63,7 +64,9 @@ class ProjectPanel(Panel):
                 self.project_changed()
 
     def _download_project(self) -> None:
-        self.canvas.download(f"{self.project.folder.name}.zip", project_zip(self.project))
+        self.canvas.download(
+            f"{portable_name(self.project.folder.name)}.zip", project_zip(self.project)
+        )
         self.close_drawer()
 
     def _merge_project(self, _name: str, content: bytes) -> None:

@@ -1,6 +1,5 @@
 """guiSim: set up the age-structured stock and a procedure, and run them."""
 
-import re
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from mseteach.estimate.production import SurplusProduction
 from mseteach.estimate.truth import PerfectKnowledge
 from mseteach.estimate.virtual_population import VirtualPopulation
 from mseteach.examples import MSER_PROCEDURES, mser_example
+from mseteach.files.names import portable_name
 from mseteach.files.par import par_text, read_par, write_par
 from mseteach.files.project import Project, unused_path
 from mseteach.files.text import FilePath, Source
@@ -139,14 +139,15 @@ class SimulationPanel(SetupPanel):
 
     def _offer_save(self) -> None:
         setup = self.valid_setup()
-        self._file_name.value = re.sub(r"\W", "_", setup.stock.name + setup.procedure.name) + ".par"
+        self._file_name.value = portable_name(setup.stock.name + setup.procedure.name) + ".par"
         self.open_drawer(self._save_page)
 
     def _stem(self) -> str:
         stem = self._file_name.value.strip().removesuffix(".par")
-        if not re.fullmatch(r"\w[\w. -]{0,130}", stem):
+        if stem != portable_name(stem):
             raise InputError(
-                f"The file name is {shown(stem)}; it must be letters, digits, spaces, dots or dashes."
+                f"The file name is {shown(stem)}; it must be one that every system accepts, "
+                f"such as {portable_name(stem)!r}."
             )
         return stem
 

@@ -1,6 +1,5 @@
 """guiView: look at one replicate at a time."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,6 +8,7 @@ import ipywidgets as widgets
 
 from mseteach import plots
 from mseteach.errors import InputError
+from mseteach.files.names import portable_name
 from mseteach.files.project import Project
 from mseteach.files.r_export import rdata_bytes
 from mseteach.files.text import FilePath
@@ -142,7 +142,7 @@ class ViewerPanel(ProjectPanel):
         if not self.entries:
             raise InputError(self.no_runs)
         entry = self.entries[self.simulation.number() - 1]
-        name = re.sub(r"[^\w-]", "_", entry.label) + ".Rdata"
+        name = portable_name(entry.label) + ".Rdata"
         self.canvas.download(name, rdata_bytes(self.project.open(entry)))
         self.say(f'In R, load("{name}") gives a list called blob, with every replicate.')
 

@@ -115,7 +115,7 @@ def _plot(chart: Chart, number: int, sheet: Sheet) -> Part:
         "Plot",
         name=f"chart {number}",
         title=Part("Title", text=title, text_font_size="13px", text_color=_TEXT, standoff=2),
-        above=[Part("Title", name=f"note {number}", text=chart.note, **small)]
+        above=[Part("Title", name=f"note {number}", text=as_written(chart.note), **small)]
         if chart.note
         else [],
         below=[x_axis],

@@ -1,0 +1,37 @@
+"""In a real browser, a label is never run as HTML nor typeset as mathematics."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.panels import Panel
+
+LABELS = ["<img/src=x/onerror=alert(1)>", "$$x$$", "$a$\\(b\\)"]
+RUNS = f"""import mseteach as mse
+labels = {LABELS!r}
+for label in labels:
+    stock = mse.AgeStructuredStock(name=label, unit=label)
+    procedure = mse.Procedure(rule=mse.FixedRate(), name=label)
+    mse.Project("p").add(mse.simulate(stock, procedure, 5))
+goals = [mse.Objective("depletion", above=0.2, certainty=0.5, name=label) for label in labels]"""
+NOT_TEXT = ".jp-OutputArea :is(img, mjx-container)"
+
+
+def test_labels_stay_text_in_the_panels_and_their_plots(notebook):
+    panels = ('mse.gui_perf("p")', 'mse.gui_view("p")', "mse.gui_game(stock)")
+    explorer = "mse.gui_explore(stock, procedure, goals, replicates=5)"
+    book = notebook(RUNS, f"import ipywidgets\nipywidgets.VBox([{', '.join(panels)}, {explorer}])")
+    perf, view, game, explore = (Panel(book, nth) for nth in range(4))
+    for plot in ("Envelopes: catch", "Barplots: catch", "Trade-off", "Quilt", "Risk by year"):
+        with perf.redraw():
+            perf.field("Plot").select_option(plot)
+        perf.expect_plot()  # Bokeh logs an error if it takes a label for TeX
+    for label in LABELS:
+        expect(perf.root).to_contain_text(f"{label}{label} (5 replicates)")
+        expect(view.root.locator(".mse-table")).to_contain_text(label * 2)
+        expect(explore.root.locator(".mse-scorecard")).to_contain_text(label)
+    expect(game.root).to_contain_text(f"TAC ({LABELS[-1]})")
+    expect(book.page.locator(NOT_TEXT)).to_have_count(0)
+    with book.page.expect_download() as started:
+        view.button("Download for R").click()
+    assert re.fullmatch(r"[\w()]+\.Rdata", started.value.suggested_filename)
