@@ -103,7 +103,7 @@ class DelayDifference(Model):
 
     def _year(
         self,
-        evidence: Evidence,
+        growth: _Growth,
         mortality: Array,
         biomass: Array,
         numbers: Array,
@@ -111,7 +111,7 @@ class DelayDifference(Model):
         rate: Array,
     ) -> tuple[Array, Array, Array]:
         """The catch, and next year's biomass and numbers. In discrete time, before its recruits."""
-        growth, total = self._growth(evidence), rate + mortality
+        total = rate + mortality
         alive = np.exp(-total)
         if self.time == "discrete":
             grown = growth.largest * (1 - growth.kept) * numbers + growth.kept * biomass
@@ -137,15 +137,17 @@ class DelayDifference(Model):
             return expected[row] * multipliers[..., row] if varied else expected[row]  # type: ignore[index]
 
         numbers = values["r0"] / (-np.expm1(-mortality) if discrete else mortality)
+        # Pope's approximation with its next term is so near that one Newton step is enough.
         half_dead = np.exp(mortality / 2) if discrete else 1.0
+        level, rise = (1 + mortality**2 / 24, mortality / 12) if discrete else (1.0, 0.0)
         biomass, rates, catches = [b0], [], []
         for row in range(evidence.years):
             expected.append(curve.recruits(biomass[-1]))
-            year = partial(self._year, evidence, mortality, biomass[-1], numbers, recruits(row))
+            year = partial(self._year, growth, mortality, biomass[-1], numbers, recruits(row))
             wanted = evidence.catch[:, row]
-            rate, catch, after, numbers = solve_rate(
-                year, wanted, -np.log1p(-wanted * half_dead / biomass[-1])
-            )
+            share = wanted * half_dead / biomass[-1]
+            guess = -np.log1p(-share / (level + rise * share))
+            rate, catch, after, numbers = solve_rate(year, wanted, guess)
             if discrete:
                 after, numbers = (
                     after + growth.weight * recruits(row + 1),
@@ -176,4 +178,4 @@ class DelayDifference(Model):
 
     def catch_at(self, rate: Array, values: Values, state: Values, evidence: Evidence) -> Array:
         latest = state["biomass"][..., -1], state["numbers"], state["recruits"][..., -1]
-        return self._year(evidence, values["natural_mortality"], *latest, rate)[0]
+        return self._year(self._growth(evidence), values["natural_mortality"], *latest, rate)[0]

@@ -91,19 +91,25 @@ def solve_rate(
     Newton's method, with slopes from a tiny imaginary step. The last step is applied to the
     results directly, which leaves them smooth enough to be differenced by the fit.
     """
-    rate = np.fmin(np.maximum(guess, 0), cap)
-    for _ in range(10):
+    rate = np.fmin(np.maximum(guess, 0.0), cap)
+    for attempt in range(10):
         results = year(rate + _TINY_STEP * 1j)
-        moved = rate + (wanted - results[0].real) * _TINY_STEP / np.abs(results[0].imag)
-        step = np.minimum(np.maximum(moved, 0), cap) - rate
-        going = np.abs(step) > 3e-8
-        if not going.any():
-            break
-        rate = rate + step * going
+        change = (wanted - results[0].real) / np.abs(results[0].imag)
+        moved = np.minimum(np.maximum(rate + change * _TINY_STEP, 0.0), cap)
+        if attempt:  # a guess is never close enough to be worth checking
+            step = moved - rate
+            going = np.abs(step) > 3e-8
+            if not np.count_nonzero(going):
+                break
+            moved = np.where(going, moved, rate)
+        rate = moved
     along = step / _TINY_STEP
-    return rate + step, *(result.real + result.imag * along for result in results)
+    return rate + step, *[result.real + result.imag * along for result in results]
 
 
 def by_year(rows: list[Array]) -> Array:
-    """Yearly arrays as one, with years as the last axis."""
-    return np.stack(np.broadcast_arrays(*rows), axis=-1)
+    """Yearly arrays as one, with years as the last axis. None is larger than the first and last."""
+    joined = np.empty((*np.broadcast_shapes(rows[0].shape, rows[-1].shape), len(rows)))
+    for year, row in enumerate(rows):
+        joined[..., year] = row
+    return joined

@@ -78,18 +78,20 @@ class SurplusProduction(Model):
         """A function from (biomass, F) to the year's catch and the next biomass."""
         capacity, step = self._capacity(values), 1 / self.steps
         growth = values["f_msy"] * step * (1 if self.shape == "fox" else 2)
-        crowding = growth / capacity
+        # Biomass is scaled so that a step is x (kept - x), or for Fox's curve x (kept - growth ln x).
+        fox = self.shape == "fox"
+        scale = (np.e if fox else growth) / capacity
+        unfished, unscale = 1 + growth, 1 / scale
 
         def year(biomass: Array, rate: Array) -> tuple[Array, Array]:
-            fishing, total = rate * step, np.zeros(())
-            kept = 1 + growth - fishing
-            for _ in range(self.steps):
-                total = total + biomass
-                if self.shape == "fox":
-                    biomass = biomass * (kept - growth * (1 + np.log(biomass / capacity)))
-                else:
-                    biomass = biomass * (kept - crowding * biomass)
-            return fishing * total, biomass
+            fishing = rate * step
+            kept = unfished - fishing
+            total = size = biomass * scale
+            for done in range(self.steps):
+                if done:
+                    total = total + size
+                size = size * (kept - (growth * np.log(size) if fox else size))
+            return fishing * total * unscale, size * unscale
 
         return year
 
@@ -97,15 +99,17 @@ class SurplusProduction(Model):
         year, capacity = self._year(values), self._capacity(values)
         multipliers, floor = deviation_multipliers(values), FLOOR * capacity
         cap, lead = min(MAX_RATE, 0.975 * self.steps), (1 - 1 / self.steps) / 2
+        rise = 2 * lead * values["f_msy"]
+        level, crowding = 1 + rise, rise / capacity
         biomass, rates, catches = [capacity], [], []
         for row in range(evidence.years):
             if multipliers is not None:
                 biomass[-1] = biomass[-1] * multipliers[..., row]
             now, wanted = biomass[-1], evidence.catch[:, row]
             share = wanted / now
-            guess = share / (1 + lead * (2 * values["f_msy"] * (1 - now / capacity) - share))
+            guess = share / (level - crowding * now - lead * share)
             rate, catch, after = solve_rate(
-                partial(year, now), wanted, np.where(guess < 0, cap, guess), cap
+                partial(year, now), wanted, np.abs(guess), cap
             )
             biomass.append(np.maximum(after, floor))
             rates.append(rate)

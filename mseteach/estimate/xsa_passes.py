@@ -36,6 +36,22 @@ def _total(weights: Array, values: Array) -> Array:
     return np.einsum("ary,ary->ar", *map(np.ascontiguousarray, (weights, values)))[..., None]
 
 
+def _to_cohort_end(values: Array) -> Array:
+    """Add to each cell, in place, the later cells of its cohort."""
+    for age in range(len(values) - 2, -1, -1):
+        values[age, :, :-1] += values[age + 1, :, 1:]
+    return values
+
+
+def _by_cohort(cells: Array) -> Array:
+    """Sums along each cohort, oldest first, shaped (replicate, cohort)."""
+    ages, count, years = cells.shape
+    sums = np.zeros((count, ages + years - 1))
+    for shift, row in enumerate(cells[::-1]):
+        sums[:, shift : shift + years] += row
+    return sums
+
+
 class _Fleet:
     """Calibrates one survey against the rebuilt numbers."""
 
@@ -52,10 +68,14 @@ class _Fleet:
         counts = (weights > 0).sum(axis=-1, keepdims=True)
         early = counts[self._own]
         early[: self._recruits] = seen[: self._recruits].sum(axis=-1, keepdims=True)
+        total = weights.sum(axis=-1, keepdims=True)
+        safe = np.where((total > 0) & (total != 1), total, np.inf)
         self._held = {
+            "to_mean": np.divide(1, total, out=np.zeros_like(total), where=total > 0),
+            "to_variance": (total > 1) * (1 + 1 / safe) / (safe - 1),
             "log_index": np.log(np.where(seen, tuning.index[self.ages], 1)),
             "weights": weights,
-            "total": weights.sum(axis=-1, keepdims=True),
+            "total": total,
             "counts": counts,
             "used": weights * (counts[self._own] >= 2),
             "used_early": weights * (early >= 2),
@@ -67,18 +87,19 @@ class _Fleet:
         }
 
     def estimate(
-        self, log_numbers: Array, total_mortality: Array, number: int
+        self, log_numbers: Array, fishing: Array, mortality: Array, number: int
     ) -> tuple[Array, Array]:
         """Each observation's ln N, and its weight before allowing for later fishing."""
         held, n = self._held, log_numbers[self.ages]
-        u, weights, total = held["log_index"], held["weights"], held["total"]
+        u, weights = held["log_index"], held["weights"]
         if end := self._tuning.end:
-            start, z = self._tuning.start, total_mortality[self.ages]
+            start, z = self._tuning.start, fishing[self.ages] + mortality[self.ages]
             length = (end - start or 1e-5) * z
             u = u + start * z - np.log(-np.expm1(-length) / length)
-        predicted = u - np.nan_to_num(_total(weights, u - n) / total)[self._own]
-        variance = _total(weights, (predicted - n) ** 2) / (total - 1) * (1 + 1 / total)
-        variance = np.where(total > 1, variance, 0)
+        errors = u - n
+        log_q = (_total(weights, errors) * held["to_mean"])[self._own]
+        errors -= log_q
+        predicted, variance = u - log_q, _total(weights, errors * errors) * held["to_variance"]
         if self._recruits:
             variance = np.broadcast_to(variance, n.shape).copy()
             if number == _PASSES_WITH_CONSTANT_Q:
@@ -121,6 +142,7 @@ class Passes:
             np.exp(self._mortality),
             self._catch * np.exp(self._mortality / 2),
         )
+        self._later_deaths = _to_cohort_end(self._mortality.copy())
         self._taper, self._recruits = (
             model.taper(catch.shape[-1]),
             max(model.recruit_age - first_age + 1, 0),
@@ -175,7 +197,7 @@ class Passes:
         numbers, after = np.empty(self._catch.shape), np.empty(self._catch.shape)
         after[-1], after[:-1, :, -1] = oldest, latest
         for age in range(len(numbers) - 1, -1, -1):
-            numbers[age] = after[age] * self._grown[age] + self._mid_year[age]
+            np.add(after[age] * self._grown[age], self._mid_year[age], out=numbers[age])
             if self._model.catch_equation == "baranov":
                 usable = (after[age] > 0) & (self._catch[age] > 0)
                 guess, year = (
@@ -188,25 +210,27 @@ class Passes:
             if age:
                 after[age - 1, :, :-1] = numbers[age, :, 1:]
         log_numbers = np.log(np.maximum(numbers, _TINY))
-        fishing = np.maximum(log_numbers - np.log(after) - self._mortality, 0)
-        return numbers, log_numbers, fishing if after.all() else np.where(after > 0, fishing, 0)
+        fishing = log_numbers - self._mortality
+        fishing[:-1, :, :-1] -= log_numbers[1:, :, 1:]
+        fishing[-1] -= np.log(oldest)
+        fishing[:-1, :, -1] -= np.log(latest)
+        np.maximum(fishing, 0.0, out=fishing)
+        survived = oldest.all() and latest.all()
+        return numbers, log_numbers, fishing if survived else np.where(after > 0, fishing, 0)
 
     def _new_survivors(
         self, log_numbers: Array, fishing: Array, number: int
     ) -> tuple[Array, Array]:
-        total = fishing + self._mortality
-        later = np.stack([fishing, total], axis=1)  # summed along each cohort to its terminal cell
-        for age in range(len(later) - 2, -1, -1):
-            later[age, ..., :-1] += later[age + 1, ..., 1:]
-        sums = np.zeros_like(later)  # of weights, and of weights times predictions
+        ages, count, years = fishing.shape
+        escaped = _to_cohort_end(-fishing)
+        sums = np.zeros((2, count, ages + years - 1))  # by cohort: weights, weights × predictions
         for fleet in self._fleets:
-            predicted, weight = fleet.estimate(log_numbers, total, number)
-            weight = weight * np.exp(-later[fleet.ages, 0])
-            sums[fleet.ages, 0] += weight
-            sums[fleet.ages, 1] += weight * (predicted - later[fleet.ages, 1])
-        for age in range(1, len(sums)):
-            sums[age, ..., 1:] += sums[age - 1, ..., :-1]
-        oldest, latest = sums[-1], sums[:-1, ..., -1].swapaxes(0, 1)
+            predicted, weight = fleet.estimate(log_numbers, fishing, self._mortality, number)
+            weight *= np.exp(escaped[fleet.ages])
+            weighted = weight * (predicted + escaped[fleet.ages] - self._later_deaths[fleet.ages])
+            for total, cells in zip(sums, (weight, weighted), strict=True):
+                total[:, ages - fleet.ages.stop :][:, : len(cells) + years - 1] += _by_cohort(cells)
+        oldest, latest = sums[..., :years], sums[..., : years - 1 : -1].swapaxes(1, 2)
         self._shrink(oldest, latest, log_numbers, fishing)
         return tuple(np.where(w > 0, np.exp(wx / w), 0) for w, wx in (oldest, latest))  # type: ignore[return-value]
 
@@ -214,15 +238,13 @@ class Passes:
         """Add the predictions from the mean F and from the mean population to the sums."""
         model, catch, mortality = self._model, self._catch, self._mortality
         if model.shrink_f and model.shrinkage_sd > 0:
-            younger = np.moveaxis(
-                fishing[-1 - min(model.shrink_ages, len(fishing) - 1) : -1], 0, -1
-            )
+            younger = fishing[-1 - min(model.shrink_ages, len(fishing) - 1) : -1]
             by_age = _from_mean_f(younger, catch[-1], mortality[-1]) / model.shrinkage_sd**2
             by_age[..., -1] *= model.shrink_years > 0
             oldest += by_age
             earlier = fishing[:-1, :, -1 - min(model.shrink_years, fishing.shape[-1] - 1) : -1]
             latest += (
-                _from_mean_f(earlier, catch[:-1, :, -1], mortality[:-1, :, -1])
+                _from_mean_f(earlier.transpose(2, 0, 1), catch[:-1, :, -1], mortality[:-1, :, -1])
                 / model.shrinkage_sd**2
             )
         if model.shrink_numbers and self._recruits:
@@ -234,9 +256,8 @@ class Passes:
 
 
 def _from_mean_f(rates: Array, catch: Array, mortality: Array) -> Array:
-    """1 and ln survivors at the mean of the positive rates (last axis); zeros if there is none."""
-    rates = np.ascontiguousarray(rates)
-    mean = rates.sum(axis=-1) / (rates > 0).sum(axis=-1)
+    """1 and ln survivors at the mean of the positive rates (first axis); zeros if there is none."""
+    mean = sum(rates, np.zeros(catch.shape)) / (rates > 0).sum(axis=0)
     usable = (mean > 0) & (catch > 0)
     survivors = catch / share_caught(mean, mortality) * np.exp(-mean - mortality)
-    return np.stack([usable, np.where(usable, np.log(survivors), 0)])
+    return np.array([usable, np.where(usable, np.log(survivors), 0)])
