@@ -4,6 +4,8 @@ The baseline fits the same objective to the same data, from the same first guess
 In the loop it is timed on every 12th replicate and multiplied by 12.
 """
 
+import warnings
+from statistics import median
 from time import perf_counter
 from typing import Any
 
@@ -35,15 +37,26 @@ def scipy_seconds(model: Any, data: mse.CatchData) -> float:
 
 def in_the_loop(name: str) -> None:
     procedure, runs = mse.model_procedure(name), []
-    ours = seconds(
-        lambda seed: runs.append(mse.simulate(STOCK, procedure, 48, seed, progress=False)), 3
-    )
+    times = [
+        seconds(
+            lambda _, seed=seed: runs.append(
+                mse.simulate(STOCK, procedure, 48, seed, progress=False)
+            ),
+            1,
+        )
+        for seed in range(7)
+    ]
     tables = [
         runs[0].catch_data(row, year) for row in range(1, 49, 12) for year in range(50, 100, 4)
     ]
     converged = np.mean([run.converged.mean() for run in runs])
     baseline = 12 * sum(scipy_seconds(procedure.estimator, table) for table in tables)
-    report(f"{name}, 624 fits, {converged:.1%} converged", ours, baseline)
+    report(f"{name}, 624 fits, {converged:.1%} converged", median(times), baseline)
+    print(
+        f"  over 7 seeds: mean {1000 * np.mean(times):.0f} ms, slowest {1000 * max(times):.0f} ms"
+    )
+    alone = seconds(lambda _: procedure.estimator.fit(tables[0]), 15)
+    report(f"One {name[:2]} fit, 50 years", alone, scipy_seconds(procedure.estimator, tables[0]))
 
 
 def one_catch_at_age_fit() -> None:
@@ -63,6 +76,7 @@ def one_catch_at_age_fit() -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", mse.MseWarning)
     in_the_loop("SP_MSY")
     in_the_loop("DD_MSY")
     one_catch_at_age_fit()

@@ -24,6 +24,21 @@ if __name__ == "__main__":
     ours = seconds(lambda seed: mse.simulate(stock, procedure, 20, seed), 5)
     baseline = seconds(lambda _: [mse.simulate(stock, procedure, 1, seed) for seed in range(20)], 1)
     report("20 replicates, 11 assessments each", ours, baseline)
+
+    def conditioning(method: str) -> float:
+        def work(seed: int) -> object:
+            return mse.condition(
+                mse.fit_smooth_ages(data, surveys).draws(20, method, seed), surveys
+            )
+
+        return seconds(work, 3)
+
+    alone = seconds(lambda _: mse.fit_smooth_ages(data, surveys), 3)
+    for method in ("normal", "mcmc"):
+        report(
+            f"Conditioning with {method} draws, against the fit alone", conditioning(method), alone
+        )
+
     a4a = (
         pd.read_csv(flr / "tutorial/a4a_quantiles.csv")
         .query("quantity == 'ssb'")

@@ -25,7 +25,7 @@ def seconds(work: Callable[[int], object], repeats: int) -> float:
 
 def report(name: str, ours: float, baseline: float) -> None:
     print(
-        f"{name}: {1000 * ours:.1f} ms; baseline {1000 * baseline:.0f} ms; {baseline / ours:.0f}x"
+        f"{name}: {1000 * ours:.1f} ms; baseline {1000 * baseline:.0f} ms; {baseline / ours:.3g}x"
     )
 
 
@@ -57,6 +57,31 @@ def redfish() -> None:
     report("Four redfish cases, 200 replicates", seconds(ours, 51), seconds(plain, 5))
 
 
+def two_areas() -> None:
+    """The size of MSEtool's reference run. The baseline is the same stock in one area."""
+    plain = mse.AgeStructuredStock(first_managed_year=51)
+    procedure, areas = mse.model_procedure("FMSYref"), mse.Areas([0.1, 0.9], staying=0.8)
+    spatial = plain.replace(areas=areas)
+    seasonal = spatial.replace(seasons=mse.Seasons([0.1, 0.2, 0.3, 0.4]))
+    times = [
+        seconds(lambda seed, stock=stock: mse.simulate(stock, procedure, 48, seed), 15)
+        for stock in (plain, spatial, seasonal)
+    ]
+    for name, time in zip(("two areas", "two areas and four seasons"), times[1:], strict=True):
+        report(f"48 replicates, 50 + 50 years, {name}", time, times[0])
+
+
+def start_up() -> None:
+    """A new Python that imports mseteach. The baseline imports NumPy alone."""
+    ours, baseline = (
+        seconds(
+            lambda _, name=name: subprocess.check_call([sys.executable, "-c", f"import {name}"]), 9
+        )
+        for name in ("mseteach", "numpy")
+    )
+    report("Import", ours, baseline)
+
+
 def peak_megabytes(code: str) -> float:
     """Peak resident memory of a new Python that imports mseteach and runs ``code`` (Linux)."""
     peak = "print([row for row in open('/proc/self/status') if 'VmHWM' in row][0].split()[1])"
@@ -74,4 +99,6 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", mse.MseWarning)
     mser()
     redfish()
+    two_areas()
+    start_up()
     memory()

@@ -9,6 +9,7 @@ PAGES = [
     page.relative_to(ROOT).as_posix()
     for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")))
     if EXAMPLE.search(page.read_text(encoding="utf-8"))
+    and page.name != "api.md"  # test_public_api.py runs it
 ]
 
 

@@ -108,9 +108,7 @@ class SurplusProduction(Model):
             now, wanted = biomass[-1], evidence.catch[:, row]
             share = wanted / now
             guess = share / (level - crowding * now - lead * share)
-            rate, catch, after = solve_rate(
-                partial(year, now), wanted, np.abs(guess), cap
-            )
+            rate, catch, after = solve_rate(partial(year, now), wanted, np.abs(guess), cap)
             biomass.append(np.maximum(after, floor))
             rates.append(rate)
             catches.append(catch)

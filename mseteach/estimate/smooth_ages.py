@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from mseteach.arrays import Array
+from mseteach.arrays import Array, sum_over_ages
 from mseteach.errors import InputError, shown, unknown, warn
 from mseteach.estimate.likelihood import HALF_LOG_2_PI, Term
 from mseteach.estimate.sampling import sample
@@ -18,7 +18,7 @@ from mseteach.streams import LARGEST_SEED
 
 _MOST_DRAWS = 2000
 _MOST_PARAMETERS = 500
-_AT_ONCE = 1000
+_AT_ONCE = 100  # points whose arrays still fit in the processor's cache
 
 
 def _spline(positions: Array, knots: int) -> Array:
@@ -90,7 +90,7 @@ class _Model:
             )
         return logs, log_f
 
-    def _terms(self, points: Array) -> Term:
+    def _terms(self, points: Array) -> tuple[Array, list[Array]]:
         logs, log_f = self.stock(points)
         fishing, parts = np.exp(log_f), np.split(points, self._ends[:-1], axis=1)[3:]
         expected = [
@@ -103,13 +103,15 @@ class _Model:
             errors = errors - parts[fleet - 1] @ self._q[fleet - 1].T if fleet else errors
             log_sd = parts[len(self._q) + fleet] @ self._sd[fleet].T
             scaled = errors / np.exp(log_sd)
-            value += (scaled**2 / 2 + log_sd + HALF_LOG_2_PI).sum(axis=1)
+            value += (
+                sum_over_ages(scaled, scaled) / 2 + log_sd.sum(axis=1) + len(ages) * HALF_LOG_2_PI
+            )
             residuals += [scaled, log_sd]
-        return value, np.hstack(residuals)
+        return value, residuals
 
     def objective(self, points: Array, _rows: Array) -> Term:
         value, residuals = self._terms(points[:, 0])
-        return value[:, None], residuals[:, None]
+        return value[:, None], np.hstack(residuals)[:, None]
 
     def value(self, points: Array) -> Array:
         return np.concatenate(
