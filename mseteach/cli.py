@@ -1,6 +1,7 @@
 """The mseteach command."""
 
 import argparse
+import io
 import json
 import re
 import sys
@@ -246,6 +247,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     split = words.index("--") if "--" in words and words[0] == "lab" else len(words)
     options = _parser().parse_args(words[:split])
     options.jupyter_arguments = words[split + 1 :]
+    if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows a pipe lacks most letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")

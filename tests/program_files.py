@@ -16,12 +16,12 @@ def line(*cells):
     return " ".join(f"{w:.6g}" if isinstance(w, float) else str(w) for part in words for w in part)
 
 
-def simulated(spawning_time=0.0):
+def simulated(spawning_time=0.0, fleets=(1, 1)):
     """Numbers (year, sex, age), catch (year, fleet, sex, age), F (year, age) and female SSB."""
     numbers = np.zeros((len(YEARS) + 1, 2, 7))
     numbers[0] = 500 * np.exp(-MORTALITY * AGES)
     numbers[0, :, -1] /= 1 - np.exp(-MORTALITY[:, -1])
-    fishing = EFFORT[:, :, None] * SELECTIVITY
+    fishing = (EFFORT * fleets)[:, :, None] * SELECTIVITY
     deaths = fishing.sum(axis=1)[:, None] + MORTALITY
     for row, recruits in enumerate([*RECRUITS[1:], 1000]):
         left = numbers[row] * np.exp(-deaths[row])
@@ -32,10 +32,29 @@ def simulated(spawning_time=0.0):
     return numbers, caught, fishing.sum(axis=1), spawners @ (WEIGHT[0] * MATURITY)
 
 
-def synthesis_report(older=False, spawning_time=0.0):
-    """Two sexes that differ, two fisheries and a survey."""
+def in_two_areas():
+    """Numbers and SSB by area, and the catch. Each area has one fleet, and no fish move."""
+    north, south = simulated(fleets=(1, 0)), simulated(fleets=(0, 1))
+    numbers, caught, _, ssb = (
+        np.array([0.7 * a, 0.3 * b]) for a, b in zip(north, south, strict=True)
+    )
+    return numbers, caught.sum(axis=0), ssb
+
+
+def synthesis_report(
+    older=False, spawning_time=0.0, areas=False, discarded=0.0, in_numbers=False, misfit=1.0
+):
+    """Two sexes that differ, two fisheries and a survey. The last three settings are the trawl's."""
     numbers, caught, _, ssb = simulated(spawning_time)
-    landed = (caught * WEIGHT).sum(axis=(2, 3))
+    numbers, caught, ssb = in_two_areas() if areas else (numbers[None], caught, ssb[None])
+    dead = (caught * WEIGHT).sum(axis=(2, 3))
+    kept = dead * [1 - discarded, 1]
+    observed = kept * [misfit, 1]
+    if in_numbers:
+        observed[:, 0] = caught[:, 0].sum(axis=(1, 2)) * (1 - discarded) * misfit
+    taken = np.stack([dead, kept, observed, EFFORT], axis=-1)  # (year, fleet, column)
+    taken = [taken * own[:, None] for own in np.eye(2)] if areas else [taken]
+    places = range(len(numbers))
     year, sex = ("Year", "Gender") if older else ("Yr", "Sex")
     rows = list(enumerate(YEARS))
     each = [(at, y, s) for s in (0, 1) for at, y in rows]
@@ -45,21 +64,25 @@ def synthesis_report(older=False, spawning_time=0.0):
         "DEFINITIONS": [
             f"{timing} {spawning_time}", "Start_year: 2001", "End_year: 2008",
             "Fleet fleet_type catch_units survey_units Fleet_name",
-            "1 1 1 1 Trawl", "2 1 1 1 Line", "3 3 2 1 Acoustic"],
+            f"1 1 {1 + in_numbers} 1 Trawl", "2 1 1 1 Line", "3 3 2 1 Acoustic"],
         "LIKELIHOOD": ["Catch 1e-10"],
         "PARAMETERS": ["Num Label Value", "1 SR_BH_steep 0.7", "2 SR_sigmaR 0.5"],
         "TIME_SERIES": [
             line(f"Area {year} Era Seas Bio_all SpawnBio Recruit_0 SmryBio_SX:1_GP:1",
                  "SmryBio_SX:2_GP:1", *by_fleet),
-            line("1 1999 VIRG 1 0", numbers[0, 0] @ (WEIGHT[0] * MATURITY), 1000, np.zeros(10)),
-            *(line(1, y, "TIME 1", (numbers[at] * WEIGHT).sum(), ssb[at], RECRUITS[at], "0 0",
-                   *(line(*[landed[at, f]] * 3, EFFORT[at, f]) for f in (0, 1))) for at, y in rows)],
+            *(line(p + 1, "1999 VIRG 1 0", numbers[p, 0, 0] @ (WEIGHT[0] * MATURITY),
+                   numbers[p, 0, :, 0].sum(), np.zeros(10)) for p in places),
+            *(line(p + 1, y, "TIME 1", (numbers[p, at] * WEIGHT).sum(), ssb[p, at],
+                   numbers[p, at, :, 0].sum(), "0 0", taken[p][at]) for p in places for at, y in rows)],
         "SPAWN_RECRUIT": [] if older else ["3 # SR_Function"],
-        "INDEX_2": [f"Fleet {year} Obs SE Use", *(line(3, y, 2 * ssb[at], 0.2, 1) for at, y in rows)],
+        "INDEX_2": [
+            f"Fleet {year} Obs SE Use", *(line(3, y, 2 * ssb[:, at].sum(), 0.2, 1) for at, y in rows)],
         "NUMBERS_AT_AGE": [
             line(f"Area {sex} Morph {year} Seas Beg/Mid Era", AGES),
-            *(line(1, s + 1, s + 1, "1999 1 B VIRG", numbers[0, s]) for s in (0, 1)),
-            *(line(1, s + 1, s + 1, y, "1 B TIME", numbers[at, s]) for at, y, s in each)],
+            *(line(p + 1, s + 1, s + 1, "1999 1 B VIRG", numbers[p, 0, s])
+              for p in places for s in (0, 1)),
+            *(line(p + 1, s + 1, s + 1, y, "1 B TIME", numbers[p, at, s])
+              for p in places for at, y, s in each)],
         "CATCH_AT_AGE": [
             line(f"Fleet XX XX Morph {year} Era", AGES),
             *(line(f + 1, "XX XX", s + 1, y, "TIME", caught[at, f, s])
@@ -101,6 +124,18 @@ def iscam_report():
     rows = {label: map(line, np.atleast_2d(block)) for label, block in blocks.items()}
     return "".join("\n ".join([label, *lines]) + "\n" for label, lines in rows.items()), ssb
 
+
+OLDER_DATA_SHEET = """Name,Ling
+Year,2001,2002,2003,2004
+Catch,10.5,12,0,9
+Abundance index,1.5,NA,NA,0.75
+Depletion over time t,NA
+M,0.25
+CAA 2002,0,5,3,2
+CV Catch,0.1
+MaxAge,3
+Units,kg
+"""
 
 DATA_SHEET = """Name,Data
 Name,Ling

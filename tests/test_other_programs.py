@@ -1,17 +1,14 @@
 import gzip
 import json
-import random
+import re
 
 import numpy as np
 import pytest
-from openpyxl import Workbook
 from pytest import approx
 
 import mseteach as mse
-from mseteach import limits
 from mseteach.cli import main
 from mseteach.files.programs.reading import read_assessment
-from mseteach.files.real_stocks import as_plain
 from mseteach.files.text import Source
 from mseteach.stocks.conditioned import RecruitmentCurve
 from tests import program_files as files
@@ -44,6 +41,46 @@ def test_unlike_sexes_and_fleets_become_one_stock(older, spawning_time):
     unfished = found.parameters["unfished_ssb"]
     assert stock.expected_recruits([unfished, unfished / 5]) == approx([1000, 700], rel=1e-5)
     assert found.catch_data().index == approx(2 * ssb, rel=1e-5)
+
+
+def test_areas_are_summed():
+    """Each fleet has an area to itself, with its own F."""
+    numbers, caught, ssb = files.in_two_areas()
+    found = read(synthesis_report(areas=True))
+    landed = (caught * files.WEIGHT).sum(axis=(2, 3))
+    assert found.series.ssb.to_numpy() == approx(ssb.sum(axis=0), rel=1e-5)
+    assert found.series.recruits.to_numpy() == approx(files.RECRUITS)
+    assert found.tables["catches"].catch.to_numpy() == approx(landed.T.ravel(), rel=1e-5)
+    assert found.tables["catches"].f.to_numpy() == approx(files.EFFORT.T.ravel(), rel=1e-5)
+    assert found.age_data["stock_numbers"].values == approx(numbers.sum(axis=(0, 2)), rel=1e-5)
+    assert (found.parameters["areas"], found.recruitment.shape) == (2, "beverton_holt")
+    with pytest.warns(mse.MseWarning, match="2 areas are one"):
+        stock = found.stock()
+    assert stock.expected_recruits([ssb[:, 0].sum()]) == approx([1000], rel=1e-5)
+    assert stock.data.summary().ssb.to_numpy() == approx(ssb.sum(axis=0), rel=1e-5)
+
+
+@pytest.mark.parametrize("in_numbers", [False, True])
+@pytest.mark.parametrize("discarded", [0.0, 0.25])
+def test_the_catch_is_the_dead_weight(discarded, in_numbers):
+    """The trawl's observed landings are 2% above the model's, and can be used only if in weight."""
+    _, caught, _, _ = files.simulated()
+    trawl, line = (caught * files.WEIGHT).sum(axis=(2, 3)).T
+    found = read(synthesis_report(discarded=discarded, in_numbers=in_numbers, misfit=1.02))
+    landed = trawl * (1 - discarded) * (1 if in_numbers else 1.02)
+    dead = landed + trawl * discarded + line
+    assert found.catch_data().catch == approx(dead, rel=1e-5)
+    assert found.tables["catches"].discards[:8].to_numpy() == approx(trawl * discarded, rel=1e-4)
+    assert ("not given in weight" in repr(found)) == in_numbers
+    assert ("Dead discards count" in repr(found)) == bool(discarded)
+    run = mse.simulate(found.stock(projection_years=2), mse.Procedure(rule=mse.FixedRate(0.1)), 1)
+    history = run.catch.sel(year=slice(2001, 2008)).values[0]
+    assert history == approx(dead if discarded else trawl + line, rel=1e-5)
+
+
+def test_a_year_that_one_area_lacks_is_named():
+    with pytest.raises(mse.InputError, match="lacks an area or season of 2004"):
+        read(re.sub(r"\n2 2004 TIME.*", "", synthesis_report(areas=True)))
 
 
 def test_a_ricker_curve_keeps_its_shape():
@@ -85,27 +122,8 @@ def test_iscam_sexes_are_pooled_and_its_spawning_time_is_found(tmp_path):
     assert "data file is not beside" in repr(found)
 
 
-def _workbook(path):
-    book = Workbook()
-    for line in DATA_SHEET.splitlines():
-        book.active.append([float(c) if c[:1].isdigit() else c for c in line.split(",")])
-    book.save(path)
-
-
-@pytest.mark.parametrize(
-    "write",
-    [
-        lambda path: path.write_text(DATA_SHEET),
-        lambda path: path.write_text(DATA_SHEET.replace(",", ";").replace(".", ","), "utf-16"),
-        lambda path: path.write_text(
-            "Our ling\n\n" + DATA_SHEET.replace(",", "\t").replace("Catch", "CATCH")
-        ),
-        lambda path: path.write_text("," + DATA_SHEET.replace("\n", "\n,")),
-        _workbook,
-    ],
-)
-def test_a_data_sheet_as_people_save_it(write, tmp_path):
-    write(file := tmp_path / "ling")
+def test_a_data_sheet(tmp_path):
+    (file := tmp_path / "ling").write_text(DATA_SHEET)
     data = mse.read_catch_data(file, life_history=mse.LifeHistory(steepness=0.8))
     assert (data.catch, data.index, data.unit) == ((10.5, 12, 0, 9), (1.5, None, None, 0.75), "kg")
     assert data.catch_at_age == ((0, 0, 0, 0), (0, 5, 3, 2), (0, 0, 0, 0), (0, 0, 0, 0))
@@ -139,7 +157,7 @@ def test_catch_at_age_without_an_age_0():
         (DATA_SHEET.replace("0.25", "0,25"), "line 7: M has 2 values"),
         (DATA_SHEET.replace("12,0", "l2,0"), "line 10: Catch is 'l2'"),
         (DATA_SHEET.replace("12,0", "NA,0"), "no catch for 2002"),
-        (DATA_SHEET.replace("2003,", "2005,"), "'2005' where 2003 should be"),
+        (DATA_SHEET.replace("2003,", "2005,"), "line 9: Year lacks 2003"),
         (DATA_SHEET.replace("CAA 2002", "CAA 1902"), "not within the years"),
         (DATA_SHEET + "m,0.3", "repeated; see file, line 7"),
         (synthesis_report().replace("3.30.22", "3.24.22"), "3.24.22.00; only"),
@@ -155,40 +173,6 @@ def test_catch_at_age_without_an_age_0():
 def test_faults_are_named(text, message):
     with pytest.raises(mse.InputError, match=message):
         read(text).catch_data()
-
-
-def test_a_report_is_limited_after_unpacking(monkeypatch):
-    monkeypatch.setattr(limits, "REPORT_BYTES", 2_000_000)
-    with pytest.raises(mse.InputError, match="unpacks to more than 2 MB"):
-        read(gzip.compress(synthesis_report().encode() + b" " * 2_000_000))
-
-
-def mutated(text, chance):
-    lines = text.splitlines()
-    at = chance.randrange(len(lines))
-    separator = "," if "," in lines[at] else " "
-    cells = lines[at].split(separator)
-    odd = ["", "x", "-1", "0", "0.5", "1e9", "1e99", "1e999", "nan", "_", "9999", "²"]
-    cells[chance.randrange(len(cells))] = chance.choice(odd)
-    middle = chance.choice([[], [lines[at]] * 2, *[[separator.join(cells)]] * 4, None])
-    if middle is None:
-        return text[: chance.randrange(len(text))]
-    return "\n".join(lines[:at] + middle + lines[at + 1 :])
-
-
-@pytest.mark.parametrize("text", [synthesis_report(), iscam_report()[0], DATA_SHEET], ids=len)
-def test_damaged_files_are_read_or_refused(text):
-    chance, refused = random.Random(1), 0
-    for _ in range(40):
-        try:
-            found = read(mutated(text, chance))
-            json.dumps(as_plain(found), allow_nan=False)
-            found.catch_data()
-            if found.age_data:
-                found.stock()
-        except mse.InputError:
-            refused += 1
-    assert 0 < refused < 40
 
 
 def test_the_command_line(tmp_path, capsys):

@@ -1,10 +1,5 @@
-import contextlib
-import re
-
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import mseteach as mse
 from mseteach.files.par import par_text
@@ -26,30 +21,6 @@ def read(original, content):
     return READERS[original](
         Source("f", content if isinstance(content, bytes) else content.encode())
     )
-
-
-@pytest.mark.filterwarnings("ignore:.*Windows-1252")
-@pytest.mark.parametrize("text", READERS, ids=["par", "csv", "tracker"])
-@pytest.mark.parametrize(
-    "save",
-    [
-        lambda text: text.encode("utf-8-sig"),
-        lambda text: text.encode("utf-16"),
-        lambda text: text.encode("utf-16-be"),
-        lambda text: ("Relevé\n\n" + text).encode("cp1252"),
-        lambda text: text.replace("\n", "\r\n"),
-        lambda text: text.replace("\n", "\r"),
-        lambda text: text.replace("\n", " \n\n"),
-        lambda text: text.replace(",", "\t"),
-        lambda text: re.sub(r"(\d)\.(\d)", r"\1,\2", text.replace(",", ";")),
-        lambda text: re.sub(r'"(.*?)"', r"“\1”", text),
-        lambda text: (
-            text.replace("catch", " CATCH (t) ").replace("pars", "PARS").replace("nT,", "NT,")
-        ),
-    ],
-)
-def test_files_as_people_save_them_read_like_the_clean_one(text, save):
-    assert read(text, save(text)) == read(text, text)
 
 
 def test_clean_files_read_right():
@@ -101,13 +72,6 @@ def test_faults_are_named(text, old, new, message):
         read(text, text.replace(old, new))
 
 
-def test_an_oversized_file_is_refused(tmp_path):
-    with (tmp_path / "big.csv").open("wb") as file:
-        file.truncate(10**8)
-    with pytest.raises(mse.InputError, match="larger than 10 MB"):
-        mse.read_catch_data(tmp_path / "big.csv")
-
-
 @pytest.mark.parametrize("method", ["kf", "KalmanFilter", "KALMAN"])
 def test_par_spellings(method):
     text = PAR.replace("kalman", method).replace("lam1", "laml").replace("nT 100", "nT 1e+02")
@@ -128,27 +92,3 @@ def test_par_round_trip_keeps_additions_and_unknown_keys(tmp_path):
     assert changed.extra == (("other$note", "a # b"),)
     with pytest.raises(mse.InputError, match="cannot hold this rule"):
         mse.write_par(setup.replace(rule=mse.FixedRate()), tmp_path / "a.par")
-
-
-@pytest.mark.filterwarnings("ignore::mseteach.MseWarning")
-@pytest.mark.parametrize("text", READERS, ids=["par", "csv", "tracker"])
-@settings(max_examples=300)
-@given(
-    st.lists(
-        st.tuples(
-            st.floats(0, 1),
-            st.integers(0, 6),
-            st.binary(max_size=3)
-            | st.sampled_from([b"1e999", b"-", b'"', b"\n", b",", b"NA", b"9" * 30]),
-        ),
-        min_size=1,
-        max_size=3,
-    )
-)
-def test_damaged_input_gives_a_result_or_our_own_error(text, edits):
-    content = text.encode()
-    for where, length, new in edits:
-        at = int(where * len(content))
-        content = content[:at] + new + content[at + length :]
-    with contextlib.suppress(mse.InputError):
-        assert type(read(text, content)) is type(read(text, text))

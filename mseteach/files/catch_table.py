@@ -2,10 +2,13 @@
 
 from typing import TYPE_CHECKING
 
+from mseteach import limits
 from mseteach.errors import InputError, shown
 from mseteach.files.assessment_inputs import read_catch_at_age, read_life_history
 from mseteach.files.programs.reading import read_data_sheet, read_model_output
-from mseteach.files.tables import Grid, MissingColumns, Row, cell_text, find_table, read_table
+from mseteach.files.sheets import cell_text
+from mseteach.files.spans import YEAR_HEADINGS, rows_by_year, skipped
+from mseteach.files.tables import Grid, MissingColumns, Row, find_table, read_table
 from mseteach.files.text import FilePath, Source, open_source
 from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_data import CatchData
@@ -14,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _COLUMNS = {
-    "year": ("years", "yr"),
+    "year": YEAR_HEADINGS,
     "catch": ("catches", "harvest", "landings"),
     "index": ("survey index", "biomass index", "survey", "cpue"),
 }
@@ -71,7 +74,12 @@ def _catch_and_index(table: "FilePath | Source | pd.DataFrame", index: str | Non
             raise
     if index is not None:
         raise InputError(f"{name} has just one index, so leave out the choice of {shown(index)}.")
-    by_year = _by_year(name, rows)
+    by_year = rows_by_year(name, rows)
+    if absent := skipped(by_year):
+        raise InputError(
+            f"{name} has no row for {absent}. Every year from {min(by_year)} to {max(by_year)} "
+            "needs a catch; write 0 if there was none."
+        )
     return CatchData(
         first_year=min(by_year),
         catch=tuple(map(_catch, by_year.values())),
@@ -80,31 +88,14 @@ def _catch_and_index(table: "FilePath | Source | pd.DataFrame", index: str | Non
 
 
 def _frame_grid(frame: "pd.DataFrame") -> Grid:
-    frame = frame.reset_index() if frame.index.name else frame
+    if len(frame) > limits.LINES or frame.size > limits.CELLS:
+        raise InputError(
+            f"The table is past the limit of {limits.LINES:,} rows or {limits.CELLS:,} cells."
+        )
+    frame = frame.reset_index(allow_duplicates=True) if frame.index.name else frame
     values = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
     rows = [[cell_text(cell) for cell in row] for row in (frame.columns, *values)]
     return Grid("The table, counting its header, row", rows)
-
-
-def _by_year(name: str, rows: list[Row]) -> dict[int, Row]:
-    if not rows:
-        raise InputError(f"{name} has a header but no rows of data.")
-    by_year: dict[int, Row] = {}
-    for row in rows:
-        year = row.whole_number("year")
-        if not 0 <= year <= 9999:
-            raise InputError(f"{row.place}: year is {shown(year)}; it must be from 0 to 9999.")
-        if year in by_year:
-            raise InputError(f"{row.place}: {year} is repeated; see {by_year[year].place}.")
-        by_year[year] = row
-    years = range(min(by_year), max(by_year) + 1)
-    if absent := [str(year) for year in years if year not in by_year]:
-        listed = ", ".join(absent[:10]) + (" and more" if len(absent) > 10 else "")
-        raise InputError(
-            f"{name} has no row for {listed}. Every year from {years[0]} to {years[-1]} needs a "
-            "catch; write 0 if there was none."
-        )
-    return {year: by_year[year] for year in years}
 
 
 def _catch(row: Row) -> float:

@@ -1,38 +1,32 @@
 """FLStock, FLIndex, FLIndices and FLSR objects in .RData files. No R code in them is run."""
 
-import bz2
-import gzip
-import io
-import lzma
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mseteach import limits
 from mseteach.arrays import Array
-from mseteach.errors import InputError, MseWarning
+from mseteach.errors import InputError, warn
+from mseteach.files import packed
+from mseteach.files.spans import age_span, year_span
 from mseteach.files.text import Source
 from mseteach.stocks.age_data import QUANTITIES, TOTALS, AgeData, Block, RecruitmentData, SurveyData
 
-_OPENERS: dict[bytes, Any] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-    b"RDX": lambda s: s,
-}
 Content = AgeData | list[SurveyData] | RecruitmentData
 
 
 def is_rdata(source: Source) -> bool:
     """Whether a file starts as R's saved data do."""
-    return source.content.startswith(tuple(_OPENERS))
+    return source.content.startswith((b"RDX", b"RDA", *packed.MARKS))
 
 
-def read_rdata(source: Source) -> dict[str, Content]:
+def read_rdata(file: Source) -> dict[str, Content]:
     """The file's FLR objects by name. Objects of other classes are named in a warning or an error."""
+    content = packed.unpacked(file.name, file.content, limits.UNPACKED_BYTES)
     try:
-        objects = _pairs(_parse(source).object)
+        objects = _pairs(_parse(content).object)
         classes = {name: _class(item) for name, item in objects.items()}
         found = {
             name: _READERS[kind](objects[name])
@@ -40,35 +34,47 @@ def read_rdata(source: Source) -> dict[str, Content]:
             if kind in _READERS
         }
     except InputError as error:
-        raise InputError(f"{source.name}: {error}") from None
-    except (
-        Exception
-    ) as error:  # a damaged file can make the decompressor or the parser raise anything
+        raise InputError(f"{file.name}: {error}") from None
+    except Exception as error:  # a damaged file can make the parser raise anything
         raise InputError(
-            f"{source.name} is not a whole .RData file ({str(error)[:100]})."
+            f"{file.name} is not a whole .RData file ({str(error)[:100]}). Save it again in R."
         ) from None
     if others := ", ".join(
         f"{name} ({kind})" for name, kind in classes.items() if name not in found
     ):
-        message = f"{source.name} holds {others}; only {', '.join(_READERS)} can be read."
+        message = f"{file.name} holds {others}; only {', '.join(_READERS)} can be read."
         if not found:
             raise InputError(message)
-        warnings.warn(message, MseWarning, stacklevel=3)
+        warn(message)
+    if not found:
+        raise InputError(f"{file.name} holds no objects.")
     return found
 
 
-def _parse(source: Source) -> Any:
-    from rdata.parser import parse_data
+def _parse(content: bytes) -> Any:
+    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
-    opener = next(opener for mark, opener in _OPENERS.items() if source.content.startswith(mark))
-    content = opener(io.BytesIO(source.content)).read(limits.UNPACKED_WORKBOOK_BYTES + 1)
-    if len(content) > limits.UNPACKED_WORKBOOK_BYTES:
+    if not content.startswith(b"RDX") or content[4:7] != b"\nX\n":
         raise InputError(
-            f"it unpacks to more than the limit of {limits.UNPACKED_WORKBOOK_BYTES // 10**6} MB."
+            "it was not written by R's save() in its usual binary form. If it is a compressed "
+            "table, unpack it."
         )
-    if not content.startswith(b"RDX"):
-        raise InputError("it was not written by R's save().")
-    return parse_data(content, extension=".rdata")
+    claimed = 0
+
+    def expand(kind: bytes, state: Any) -> Any:
+        """R stores a sequence such as 1:1e10 in a few bytes."""
+        nonlocal claimed
+        if kind.startswith(b"compact"):
+            claimed += abs(int(state.value[0]))
+        elif kind == b"deferred_string":
+            claimed += 10 * len(state.value[0].value)  # text takes far more room
+        if claimed > limits.CELLS:
+            raise InputError(f"its sequences are past the limit of {limits.CELLS:,} values.")
+        return DEFAULT_ALTREP_MAP[kind](state)
+
+    expanders = {kind: partial(expand, kind) for kind in DEFAULT_ALTREP_MAP}
+    with warnings.catch_warnings(action="ignore"):  # about parts of R that do not matter here
+        return parse_data(content, altrep_constructor_dict=expanders, extension=".rdata")
 
 
 def _pairs(node: Any) -> dict[str, Any]:
@@ -116,6 +122,9 @@ def _quant(node: Any, slot: str) -> tuple[Array, int, int]:
     ages, years = ([int(x) if x.isdigit() else 0 for x in axis] for axis in labels[:2])
     if (np.diff(years) != 1).any() or (np.diff(ages) != 1).any():
         raise InputError(f"slot {slot} must have consecutive years and ages.")
+    age_span(f"slot {slot}", ages[0], ages[-1], year_span(f"slot {slot}", years[0], years[-1]))
+    if values.shape != (len(years), len(ages)):
+        raise InputError(f"slot {slot} must have a label for each year and age.")
     return values, years[0], ages[0]
 
 
@@ -161,6 +170,10 @@ def _index(node: Any, fallback: str = "") -> list[SurveyData]:
 
 def _indices(node: Any) -> list[SurveyData]:
     names = _texts(_pairs(node.attributes).get("names")) or [""] * len(node.value)
+    if not 0 < len(names) <= limits.SURVEYS:
+        raise InputError(
+            f"its FLIndices has {len(names)} surveys; it must have 1 to {limits.SURVEYS}."
+        )
     if strays := {_class(item) for item in node.value} - {"FLIndex"}:
         raise InputError(f"its FLIndices holds an {strays.pop()}; only FLIndex can be read.")
     return [_index(item, name)[0] for item, name in zip(node.value, names, strict=True)]

@@ -1,16 +1,19 @@
 """The Lowestoft (VPA) text formats: data files, index files and tuning files."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
 from mseteach import limits
 from mseteach.arrays import Array
-from mseteach.errors import InputError, MseWarning, shown
+from mseteach.errors import InputError, shown, warn
+from mseteach.files.spans import age_span, year_span
+from mseteach.files.tables import split_line
 from mseteach.files.text import MISSING, FilePath, Numbers, Source, open_source
 from mseteach.stocks.age_data import TOTALS, AgeData, Block, SurveyData
 
@@ -29,24 +32,39 @@ LOOSE_NAMES = {
     "f": "fishing_mortality",
 }  # fmt: skip
 
+_TITLE_LINES = 20
+_NUMBER = re.compile(r"[-+]?\d[\d.,e+-]*")
+
 
 class _Lines:
     """A file's title, and then its other lines without comments and blanks."""
 
     def __init__(self, source: Source) -> None:
-        self.name, lines = source.name, source.lines()
-        body = [
-            (number, line.split("#")[0].strip(" \t;,"))
-            for number, line in enumerate(lines, start=1)
-        ]
-        self.rows = [(number, text) for number, text in body if text]
-        codes_first = (
-            bool(self.rows) and self.rows[0][0] > 1 and re.fullmatch(r"[\d\s;,]+", self.rows[0][1])
+        self.name, self.at = source.name, 0
+        texts = (re.split(r'^"#|#(?!N/A)', line)[0].strip(" \t;,") for line in source.lines)
+        rows = [(number, text) for number, text in enumerate(texts, start=1) if text]
+        coded = (
+            at
+            for at, (number, text) in enumerate(rows[:_TITLE_LINES])
+            if number > 1 and re.match(r'"?\d{1,3}"?(?:$|[\s;,]+\S)' if at else r"[\d\s;,]+$", text)
         )
-        self.title = (
-            self.rows.pop(0)[1] if self.rows and not codes_first else lines[0].strip("# \t")
-        )
-        self._numbers, self.at = Numbers(cell for _, text in self.rows for cell in _cells(text)), 0
+        start = next(coded, 1)
+        self.title = (rows[start - 1][1] if start and rows else source.lines[0]).strip('#" \t')
+        self.rows = rows[start:]
+        # The first lines have only whole numbers, so a comma between digits there is a separator.
+        self._commas = any(re.match(r'[\d"]+ ?, ?[\d"]', text) for _, text in self.rows[:3])
+
+    def cells(self, text: str) -> list[str]:
+        """Only commas and semicolons can enclose an empty cell."""
+        listed = len(text.split()) == 1 and (text.count(",") > 1 or "." in text)
+        separator = ";" if ";" in text else "," if self._commas or listed else " "
+        cells = split_line(text, separator)
+        return [word.rstrip(",") for cell in cells for word in cell.split() or [""]]
+
+    @cached_property
+    def _numbers(self) -> Numbers:
+        cells = (cell for _, text in self.rows for cell in self.cells(text))
+        return Numbers(cells, point_is_usual=not any(";" in text for _, text in self.rows))
 
     def place(self) -> str:
         """Of the line last taken."""
@@ -61,9 +79,12 @@ class _Lines:
 
     def values(self, wanted: str, count: int, notes: bool = False) -> Array:
         """The next line's numbers, with NaN for NA. ``notes`` allows text after them."""
-        cells = _cells(self.text(wanted))
+        cells = self.cells(self.text(wanted))
         if len(cells) < count or (len(cells) > count and not notes):
-            raise InputError(f"{self.place()} has {len(cells)} values, but {wanted} needs {count}.")
+            hint = " Write NA for an empty cell." if len(cells) < count and not notes else ""
+            raise InputError(
+                f"{self.place()} has {len(cells)} values, but {wanted} needs {count}.{hint}"
+            )
         place = f"{self.place()}: a value of {wanted}"
         return np.array(
             [
@@ -72,48 +93,42 @@ class _Lines:
             ]
         )
 
-    def span(self, what: str, longest: int) -> range:
-        first, last = self.values(f"the first and last {what}", 2, notes=True)
-        if not (
-            0 <= first <= last <= 9999 and last - first < longest and first % 1 == last % 1 == 0
-        ):
-            raise InputError(
-                f"{self.place()}: the {what}s are {first:g} to {last:g}; they must "
-                "be whole, in order, and "
-                f"at most {longest} in number."
-            )
-        return range(int(first), int(last) + 1)
+    def years(self) -> range:
+        first, last = self.values("the first and last year", 2, notes=True)
+        return year_span(self.place(), first, last)
+
+    def ages(self, years: range) -> range:
+        first, last = self.values("the first and last age", 2, notes=True)
+        return age_span(self.place(), first, last, years)
 
     def table(self, years: range, width: int) -> Array:
         """A row for each year, in which -1 is missing."""
         rows = []
         for year in years:
             row = self.values(f"the row for {year}", width)
-            if (np.isinf(row) | (row < 0) & (row != -1)).any():
-                raise InputError(
-                    f"{self.place()} has a value below 0 or too large; only -1 or NA marks a gap."
-                )
+            if ((row < 0) & (row != -1)).any():
+                raise InputError(f"{self.place()} has a value below 0; only -1 or NA marks a gap.")
             rows.append(np.where(row == -1, np.nan, row))
         return np.array(rows)
 
 
-def _cells(text: str) -> list[str]:
-    """Split at spaces, tabs or semicolons; at commas only if the line has no other separator."""
-    cells = [cell.rstrip(",") for cell in re.split(r"[\s;]+", text)]
-    return text.split(",") if len(cells) == 1 and (text.count(",") > 1 or "." in text) else cells
-
-
 def kind_of(source: Source) -> str | None:
-    """Whether it is a Lowestoft "data", "index" or "tuning" file, by its first lines."""
-    lines = _Lines(source)
-    rows = [_cells(text) for _, text in lines.rows[:2]]
-    if len(rows) < 2 or not (rows[0][0].isascii() and rows[0][0].isdigit() and len(rows[0][0]) < 5):
+    """Whether it is a Lowestoft "data", "index" or "tuning" file, by the shape of its first lines."""
+    if source.is_workbook:
         return None
-    if "year" in lines.title.lower() and sum(cell[:1].isdigit() for cell in rows[0]) > 2:
-        return None  # a table's header and first row; Lowestoft has at most two codes
-    if not rows[1][0].isdigit():
-        return "tuning" if int(rows[0][0]) > 100 else "index"
-    return "tuning" if int(rows[0][0]) > 100 and len(rows[0]) == 1 else "data"
+    lines = _Lines(source)
+    rows = [list(takewhile(_NUMBER.fullmatch, lines.cells(text))) for _, text in lines.rows[:4]]
+    if len(rows) < 2 or not rows[0] or not re.fullmatch(r"\d{1,3}", rows[0][0]):
+        return None
+    codes, second, *later = map(len, rows)
+    if int(rows[0][0]) > 100:
+        return "tuning" if codes == 1 or not second else None
+    if not second:
+        return "index" if codes == 1 else None
+    # Two years, two ages and one layout code; a table's rows would be alike.
+    return (
+        "data" if (second == 2 and later[1:] != [2]) or (second > 1 and later[1:] == [1]) else None
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,11 +143,12 @@ class DataFile:
     values: Array
 
 
-def read_data_file(source: Source) -> DataFile:
+def read_data_file(file: Source) -> DataFile:
     """Read any of the four layouts."""
-    lines = _Lines(source)
+    lines = _Lines(file)
     code = lines.values("the sex and content codes", 2, notes=True)[1]
-    years, ages = lines.span("year", limits.YEARS), lines.span("age", limits.AGES)
+    years = lines.years()
+    ages = lines.ages(years)
     layout = lines.values("the layout code", 1, notes=True)[0]
     if layout not in (1, 2, 3, 5):
         raise InputError(
@@ -143,51 +159,52 @@ def read_data_file(source: Source) -> DataFile:
     )
     if lines.at < len(lines.rows):
         lines.text("")
-        _warn(f"{lines.place()} and any after it lie beyond {years[-1]}, and were left out.")
+        warn(f"{lines.place()} and any after it lie beyond {years[-1]}, and were left out.")
     values = values[:, 0] if layout == 5 else np.broadcast_to(values, (len(years), len(ages)))
-    return DataFile(source.name, lines.title, code, years, ages, values)
+    return DataFile(file.name, lines.title, code, years, ages, values)
 
 
-def read_tuning_file(source: Source) -> list[SurveyData]:
+def read_tuning_file(file: Source) -> list[SurveyData]:
     """Every fleet's index, divided by its effort."""
-    lines, surveys = _Lines(source), list[SurveyData]()
+    lines, surveys = _Lines(file), list[SurveyData]()
     stated = lines.values("the number of fleets plus 100", 1, notes=True)[0] - 100
     while lines.at < len(lines.rows) or not surveys:
-        name, years = lines.text("a fleet's name"), lines.span("year", limits.YEARS)
+        name, years = lines.text("a fleet's name").strip('"'), lines.years()
+        if len(surveys) == limits.SURVEYS:
+            raise InputError(f"{lines.place()}: past the limit of {limits.SURVEYS} surveys.")
         start, end = lines.values("the two codes and the season", 4, notes=True)[2:]
         if not 0 <= start <= end <= 1:
             raise InputError(
                 f"{lines.place()}: the season is {start:g} to {end:g}; it must lie within 0 to 1."
             )
-        ages = lines.span("age", limits.AGES)
+        ages = lines.ages(years)
         table = lines.table(years, len(ages) + 1)
-        index = Block.of(table[:, 1:] / np.where(table[:, :1] > 0, table[:, :1], np.nan))
+        index = Block.of(table[:, 1:] / np.where(table[:, :1] > 1e-100, table[:, :1], np.nan))
         surveys.append(
             SurveyData(
                 name=name, first_year=years[0], first_age=ages[0], index=index, start=start, end=end
             )
         )
     if stated != len(surveys):
-        _warn(
-            f"{source.name} announces {stated:g} fleets but holds {len(surveys)}; those were read."
-        )
+        warn(f"{file.name} announces {stated:g} fleets but holds {len(surveys)}; those were read.")
     return surveys
 
 
-def files_of_index(path: Path) -> tuple[str, dict[str, DataFile]]:
+def files_of_index(index: Source, folder: Path) -> tuple[str, dict[str, DataFile]]:
     """An index file's title, and the data files that it lists, by their content codes."""
-    lines, files = _Lines(open_source(path)), dict[str, DataFile]()
-    beside = {file.name.lower(): file for file in path.parent.iterdir()}
+    lines, files = _Lines(index), dict[str, DataFile]()
+    beside = {file.name.lower(): file for file in folder.iterdir()}
     lines.text("the sex code")
+    seen = set()
     while lines.at < len(lines.rows):
         name = re.split(r"[\\/]", lines.text("").strip("\"'"))[-1]
-        if name.lower() not in beside:
-            raise InputError(
-                f"{lines.place()} lists {shown(name)}, which is not in the same folder."
-            )
+        if name.lower() in seen or name.lower() not in beside:
+            fault = "repeated" if name.lower() in seen else "not in the same folder"
+            raise InputError(f"{lines.place()} lists {shown(name)}, which is {fault}.")
+        seen.add(name.lower())
         source = open_source(beside[name.lower()])
         if kind_of(source) == "tuning":
-            _warn(f"{source.name} holds surveys; read it with mse.read_surveys.")
+            warn(f"{source.name} holds surveys; read it with mse.read_surveys.")
             continue
         file = read_data_file(source)
         if (quantity := CONTENTS.get(file.code)) is None or quantity in files:  # type: ignore[call-overload]
@@ -211,7 +228,7 @@ def files_of_folder(folder: Path) -> dict[str, DataFile]:
         if quantity:
             files[quantity] = read_data_file(open_source(file))
     if others := [file.name for file in present if file.stem.lower() not in LOOSE_NAMES]:
-        _warn(f"Not read as part of the stock in {folder}: {', '.join(others)}.")
+        warn(f"Not read as part of the stock in {folder}: {', '.join(others)}.")
     return files
 
 
@@ -246,13 +263,7 @@ def assemble(title: str, files: Mapping[str, DataFile], strict: bool) -> AgeData
         by_year = values.ndim == 1 and quantity not in TOTALS
         tables[quantity] = np.tile(values[:, None], len(main.ages)) if by_year else values
     if later := [Path(file.name).name for file in files.values() if file.years != main.years]:
-        _warn(
-            f"Years after the last catch, {main.years[-1]}, were left out of: {', '.join(later)}."
-        )
+        warn(f"Years after the last catch, {main.years[-1]}, were left out of: {', '.join(later)}.")
     if (landed := tables.pop("landed_share", None)) is not None and "catch_numbers" in tables:
         tables["landings_numbers"] = landed * tables["catch_numbers"]
     return AgeData.of(tables, name=title, first_year=main.years[0], first_age=main.ages[0])
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, MseWarning, stacklevel=4)

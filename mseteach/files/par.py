@@ -1,12 +1,11 @@
 """mseR's parameter files. They are parsed, never evaluated."""
 
 import re
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from mseteach.errors import InputError, MseWarning, shown
+from mseteach.errors import InputError, shown, warn
 from mseteach.estimate.smoothers import KalmanFilter, MovingAverage
 from mseteach.files.atomic import write_whole
 from mseteach.files.text import MISSING, FilePath, Numbers, Source, int_if_whole, open_source
@@ -75,8 +74,8 @@ class _Reader:
     def __init__(self, source: Source) -> None:
         self._name = source.name
         self._entries: dict[str, _Entry] = {}
-        for number, line in enumerate(source.lines(), start=1):
-            self._take(line.strip().strip(",;"), number)
+        for number, line in enumerate(source.lines, start=1):
+            self._take(line.strip(" \t,;").replace('"""', '"'), number)  # as Excel saves quotes
         if not self._entries:
             raise InputError(f"{self._name} has no settings. Lines should look like: pars$B0 100")
         self._numbers = Numbers(entry.text for entry in self._entries.values())
@@ -86,9 +85,9 @@ class _Reader:
         stated = re.match(r"# mseteach .*format (\d{1,9})", line)
         if stated and int(stated[1]) > FORMAT_VERSION:
             raise InputError(f"{place}: this file is from a newer mseteach. Please upgrade.")
-        if not line or line.startswith("#"):
+        if not line.strip() or line.startswith(("#", '"#')):
             return
-        if not (match := _LINE.fullmatch(line[:1000])):
+        if len(line) > 1000 or not (match := _LINE.fullmatch(line)):
             if self._entries or "$" in line:  # before the first setting, a line is a title
                 raise InputError(f"{place} is {shown(line)}; it must be like: pars$B0 100")
             return
@@ -148,8 +147,7 @@ class _Reader:
         entries = self._unknown_entries()
         if entries:
             listed = ", ".join(f"{entry.key} (line {entry.line})" for entry in entries[:20])
-            message = f"{self._name}: unknown keys are kept but have no effect: {listed}."
-            warnings.warn(message, MseWarning, stacklevel=3)
+            warn(f"{self._name}: unknown keys are kept but have no effect: {listed}.")
         return tuple((entry.key, entry.text) for entry in entries)
 
 

@@ -13,8 +13,8 @@ from mseteach.files.flr import is_rdata, read_rdata
 from mseteach.files.programs.imported import ImportedAssessment
 from mseteach.files.programs.reading import read_data_sheet, read_model_output
 from mseteach.files.tables import MissingColumns
-from mseteach.files.text import FilePath, open_source
-from mseteach.files.tidy_ages import read_tidy_stock, read_tidy_surveys
+from mseteach.files.text import FilePath, open_source, path_to_read
+from mseteach.files.tidy_ages import read_tidy_recruitment, read_tidy_stock, read_tidy_surveys
 from mseteach.stocks.age_data import AgeData, RecruitmentData, SurveyData
 from mseteach.stocks.catch_data import CatchData
 
@@ -29,29 +29,33 @@ def read_any(file: FilePath) -> list[Any]:
     """All that a data file, or a folder of Lowestoft files or of a model's output, holds."""
     if output := read_model_output(file):
         return [output]
-    if (path := Path(file).expanduser()).is_dir():
+    if (path := path_to_read(file)).is_dir():
         return [
             lowestoft.assemble(path.resolve().name, lowestoft.files_of_folder(path), strict=False)
         ]
     source = open_source(path)
     if is_rdata(source):
         return list(read_rdata(source).values())
-    if sheet := read_data_sheet(source):
-        return [sheet]
-    kind = None if source.content.startswith((b"PK", b"\xd0\xcf")) else lowestoft.kind_of(source)
-    if kind == "index":
-        return [lowestoft.assemble(*lowestoft.files_of_index(path), strict=True)]
-    if kind:
-        return [
-            (lowestoft.read_tuning_file if kind == "tuning" else lowestoft.read_data_file)(source)
-        ]
-    for reader in (read_tidy_stock, read_tidy_surveys, read_catch_data):
+    for reader in (read_tidy_stock, read_tidy_surveys):
         with suppress(MissingColumns):
             return [reader(source)]
+    if sheet := read_data_sheet(source):
+        return [sheet]
+    for yearly_reader in (read_catch_data, read_tidy_recruitment):
+        with suppress(MissingColumns):
+            return [yearly_reader(source)]
+    match lowestoft.kind_of(source):
+        case "index":
+            return [lowestoft.assemble(*lowestoft.files_of_index(source, path.parent), strict=True)]
+        case "tuning":
+            return [lowestoft.read_tuning_file(source)]
+        case "data":
+            return [lowestoft.read_data_file(source)]
     raise InputError(
-        f"{source.name} is not .RData, a Lowestoft file (a title, then codes), a Report.sso, an "
-        "iscam.rep or an MSEtool Data file (rows called Year and Catch), and has none of these "
-        "sets of columns: quantity, age, year, value; survey, age, year, value; year, catch, index."
+        f"{source.name} is not .RData, a Lowestoft file (plain text: a title, then codes), a "
+        "Report.sso, an iscam.rep or an MSEtool Data file (rows called Year and Catch), and has none "
+        "of these sets of columns: quantity, age, year, value; survey, age, year, value; year, "
+        "catch, index; year, ssb, recruits."
     )
 
 
@@ -90,7 +94,9 @@ def read_surveys(file: FilePath) -> list[SurveyData]:
 
 
 def read_recruitment(file: FilePath) -> RecruitmentData:
-    """Read the pairs of an FLSR in .RData."""
+    """Read an FLSR in .RData, or a CSV or Excel table with the columns year, ssb and recruits."""
+    if not is_rdata(source := open_source(file)):
+        return read_tidy_recruitment(source)
     return _one(file, RecruitmentData)  # type: ignore[no-any-return]
 
 

@@ -1,14 +1,11 @@
 """The one table reader: delimited text or an Excel workbook, with the header found by name."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 from mseteach import limits
 from mseteach.errors import InputError, shown
@@ -18,8 +15,8 @@ Columns = Mapping[str, Sequence[str]]
 """For each wanted column, the other headings that it may have."""
 
 _HEADER_WITHIN = 100
-_MOST_ROWS = 100_000
-_MOST_COLUMNS = 1000
+_HEADER_WIDTH = 1000
+_CELL_LINES = 20
 
 
 class MissingColumns(InputError):
@@ -57,7 +54,11 @@ class Grid:
 
     place: str
     rows: Iterable[Sequence[str]]
-    point_is_usual: bool = True
+    separator: str = ""
+
+    def numbers(self, cells: Iterable[str]) -> Numbers:
+        """Semicolons hint at a decimal comma."""
+        return Numbers(cells, point_is_usual=self.separator != ";")
 
 
 def read_table(source: Source, columns: Columns, also: str = "") -> list[Row]:
@@ -70,11 +71,14 @@ def read_table(source: Source, columns: Columns, also: str = "") -> list[Row]:
 
 def grids_of(source: Source) -> Iterator[Grid]:
     """Each sheet of a workbook, or the text under each separator."""
-    if source.content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{source.name} is an old or protected Excel file. Save it as .xlsx or CSV."
-        )
-    return _sheets(source) if source.content.startswith(b"PK\x03\x04") else _splittings(source)
+    if source.is_workbook:
+        for title, rows in source.sheets.items():
+            yield Grid(f"{source.name}, sheet {title!r}, row", rows)
+        return
+    if not any(source.lines):
+        raise InputError(f"{source.name} is empty.")
+    for separator in ",;\t| ":
+        yield Grid(f"{source.name}, line", _rows(source.lines, separator), separator)
 
 
 def find_table(name: str, grids: Iterable[Grid], columns: Columns, also: str = "") -> list[Row]:
@@ -85,8 +89,8 @@ def find_table(name: str, grids: Iterable[Grid], columns: Columns, also: str = "
         rows = enumerate(grid.rows, start=1)
         for number, header in islice(rows, _HEADER_WITHIN):
             positions = _positions(header, columns)
-            if len(positions) == len(columns) and not header[0].startswith("#"):
-                headings = enumerate(map(plain_heading, header[:_MOST_COLUMNS]))
+            if len(positions) == len(columns) and not is_comment(header):
+                headings = enumerate(map(plain_heading, header[:_HEADER_WIDTH]))
                 positions |= {
                     text: at for at, text in headings if also and re.fullmatch(also, text)
                 }
@@ -94,6 +98,8 @@ def find_table(name: str, grids: Iterable[Grid], columns: Columns, also: str = "
                 return _body(grid, rows, positions, len(header))
             if len(positions) > len(nearest):
                 nearest, nearest_header = positions, header
+    if len(nearest) == len(columns):
+        raise MissingColumns(f"{name} has its header in a comment. Remove the # before it.")
     absent = ", ".join(column for column in columns if column not in nearest)
     found = f" Its nearest row has: {shown(', '.join(nearest_header))}." if nearest else ""
     raise MissingColumns(
@@ -102,13 +108,18 @@ def find_table(name: str, grids: Iterable[Grid], columns: Columns, also: str = "
     )
 
 
+def is_comment(cells: Sequence[str]) -> bool:
+    """Excel's #N/A and its other errors are values."""
+    return bool(re.match(r"#(?!N/A$|[A-Z/0]+[!?]$)", cells[0]))
+
+
 def plain_heading(heading: str) -> str:
     """A heading without its case, spacing or a bracketed unit."""
     return re.sub(r"\(.*|\[.*|[\W_]", "", heading.casefold())
 
 
 def _positions(header: Sequence[str], columns: Columns) -> dict[str, int]:
-    headings = [plain_heading(cell) for cell in header[:_MOST_COLUMNS]]
+    headings = [plain_heading(cell) for cell in header[:_HEADER_WIDTH]]
     positions = {}
     for column, others in columns.items():
         present = [name for name in map(plain_heading, (column, *others)) if name in headings]
@@ -118,9 +129,9 @@ def _positions(header: Sequence[str], columns: Columns) -> dict[str, int]:
 
 
 def _require_one_of_each(place: str, header: Sequence[str], positions: dict[str, int]) -> None:
-    headings = [plain_heading(cell) for cell in header]
+    counts = Counter(map(plain_heading, header))
     for column, position in positions.items():
-        if headings.count(headings[position]) > 1:
+        if counts[plain_heading(header[position])] > 1:
             raise InputError(f"{place}: more than one column could be {column}. Keep only one.")
 
 
@@ -129,73 +140,57 @@ def _body(
 ) -> list[Row]:
     found: list[tuple[str, dict[str, str]]] = []
     for number, cells in rows:
-        if not any(cells) or cells[0].startswith("#"):
+        if not any(cells) or is_comment(cells):
             continue
         place = f"{grid.place} {number}"
-        if len(found) == _MOST_ROWS:
-            raise InputError(f"{place}: the table is past the limit of {_MOST_ROWS} rows.")
-        if any(cells[width:]):
-            raise InputError(
-                f"{place} has {len(cells)} values but the header has {width}. Look for a stray "
-                "separator, or a decimal comma in a comma-separated file."
-            )
-        padded = [*cells, *[""] * (width - len(cells))]
-        found.append((place, {column: padded[at] for column, at in positions.items()}))
-    numbers = Numbers((cell for _, row in found for cell in row.values()), grid.point_is_usual)
+        if len(found) * len(positions) > limits.CELLS:
+            raise InputError(f"{place}: the table is past the limit of {limits.CELLS:,} cells.")
+        _require_width(place, cells, width, grid.separator)
+        wanted = {column: cells[at] if at < len(cells) else "" for column, at in positions.items()}
+        found.append((place, wanted))
+    numbers = grid.numbers(cell for _, row in found for cell in row.values())
     return [Row(place, cells, numbers) for place, cells in found]
 
 
-def _splittings(source: Source) -> Iterator[Grid]:
-    lines = source.lines()
-    if not any(line.strip() for line in lines):
-        raise InputError(f"{source.name} is empty.")
-    place = f"{source.name}, line"
-    for separator in ",;\t|":
-        rows = (_split(line, separator) for line in lines)
-        yield Grid(place, rows, point_is_usual=separator != ";")
-    yield Grid(place, (_split(line.strip(), " ") for line in lines))
+def _require_width(place: str, cells: Sequence[str], width: int, separator: str) -> None:
+    counted = f"{place} has {len(cells)} values but the header has {width}."
+    if separator and any(cells[width:]):
+        raise InputError(
+            f"{counted} Look for a stray separator, or a decimal comma in a comma-separated file."
+        )
+    if separator == " " and len(cells) < width:
+        raise InputError(f"{counted} Between spaces an empty cell cannot be seen: write NA.")
 
 
-def _split(line: str, separator: str) -> list[str]:
+def _rows(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
+    """One row for each line. A quoted cell that runs on leaves empty rows after its own."""
+    taken = 0
+    for at, line in enumerate(lines):
+        if at < taken:
+            yield []
+        elif line.count('"') % 2 and (whole := _run_on(lines[at : at + _CELL_LINES], separator)):
+            taken = at + len(whole)
+            yield split_line(" ".join(whole), separator)
+        else:
+            yield split_line(line, separator)
+
+
+def _run_on(lines: Sequence[str], separator: str) -> Sequence[str]:
+    """The lines of the first row, or none if its quotes do not close."""
+    reader = csv.reader(lines, delimiter=separator, strict=True)
+    try:
+        next(reader)
+    except csv.Error:
+        return ()
+    return lines[: reader.line_num]
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    """A line's cells, without quotes. A space stands for any run of spaces and tabs."""
+    if separator == " ":  # a unit in brackets is part of the heading before it
+        line = re.sub(r" (?=[(\[])", "", " ".join(line.split()))
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:  # a cell of absurd length
         cells = [line]
     return [cell.strip() for cell in cells]
-
-
-def _sheets(source: Source) -> Iterator[Grid]:
-    from openpyxl import load_workbook
-
-    try:
-        unpacked = sum(
-            item.file_size for item in zipfile.ZipFile(io.BytesIO(source.content)).infolist()
-        )
-        if unpacked > limits.UNPACKED_WORKBOOK_BYTES:
-            raise InputError(
-                f"{source.name} unpacks to more than {limits.UNPACKED_WORKBOOK_BYTES // 10**6} MB, "
-                "the limit for a workbook. Save the one table as CSV."
-            )
-        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            book = load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)
-            sheets = {sheet.title: _sheet_rows(sheet) for sheet in book.worksheets}
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        raise InputError(f"{source.name} is not a readable Excel workbook ({error}).") from None
-    for title, rows in sheets.items():
-        yield Grid(f"{source.name}, sheet {title!r}, row", rows)
-
-
-def _sheet_rows(sheet: Any) -> list[list[str]]:
-    sheet.reset_dimensions()
-    rows = islice(sheet.values, _MOST_ROWS + _HEADER_WITHIN + 1)
-    return [[cell_text(value) for value in row[:_MOST_COLUMNS]] for row in rows]
-
-
-def cell_text(value: object) -> str:
-    """A typed cell as text. Floats get an exponent, so that 1.057 cannot be read as 1057."""
-    if isinstance(value, float) and value == value and not value.is_integer():
-        text = repr(float(value))
-        return text if "e" in text else text + "e0"
-    return "" if value is None else str(value).strip()

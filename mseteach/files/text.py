@@ -2,23 +2,27 @@
 
 import codecs
 import re
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from os import PathLike
+from functools import cached_property
+from os import PathLike, fstat
 from pathlib import Path
 
 from mseteach import limits
-from mseteach.errors import InputError, MseWarning, shown
+from mseteach.errors import InputError, shown, warn
+from mseteach.files import packed
+from mseteach.files.sheets import Sheets, read_sheets
 
 FilePath = str | PathLike[str]
 
-MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", ".", "–", "—"}
+MISSING = {"", "na", "n/a", "#n/a", "n.a.", "<na>", "nan", "null", "none", "-", "--", ".", "–", "—"}
 
 _TYPOGRAPHY = str.maketrans(
     {"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "−": "-", "\u00a0": " ", "\u202f": " ",
      "\u2009": " ", "\u200b": "", "\ufeff": "", "\x1a": ""}
 )  # fmt: skip
+_LARGEST = 1e100
+_WORKBOOK, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -36,18 +40,49 @@ class Source:
     limit: int = limits.TEXT_BYTES
 
     def __post_init__(self) -> None:
-        if len(self.content) > self.limit:
-            raise InputError(
-                f"{self.name} is larger than {self.limit // 10**6} MB, the limit for a file of "
-                "its kind."
-            )
+        _require_size(self.name, len(self.content), self.limit)
 
-    def lines(self) -> list[str]:
+    @property
+    def is_workbook(self) -> bool:
+        """Whether it starts as Excel's files do."""
+        return self.content.startswith((_WORKBOOK, _OLD_WORKBOOK))
+
+    @cached_property
+    def sheets(self) -> Sheets:
+        """A workbook's cells."""
+        if self.content.startswith(_OLD_WORKBOOK):
+            raise InputError(
+                f"{self.name} is an old or protected Excel file. Save it as .xlsx or CSV."
+            )
+        return read_sheets(self.name, self.content)
+
+    @cached_property
+    def lines(self) -> tuple[str, ...]:
         """The text, with plain quotes, spaces and minus signs."""
-        text = self._decode()
+        if self.is_workbook:
+            raise InputError(
+                f"{self.name} is an Excel workbook or a zip file, but this must be plain text."
+            )
+        if self.content.startswith(packed.MARKS):
+            raise InputError(f"{self.name} is compressed. Unpack it first.")
+        text = self._decode().translate(_TYPOGRAPHY)
         if re.search(r"[\x00-\x08]", text):
             raise InputError(f"{self.name} is not a text file. Save it as plain text or CSV.")
-        return re.split(r"\r*\n|\r", text.translate(_TYPOGRAPHY))
+        return self._split(text)
+
+    def _split(self, text: str) -> tuple[str, ...]:
+        text = text.rstrip(" \t\r\n,;")  # a spreadsheet may save a million empty rows
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        most = limits.REPORT_LINES if self.limit == limits.REPORT_BYTES else limits.LINES
+        if text.count("\n") >= most:
+            raise InputError(f"{self.name} is past the limit of {most:,} lines.")
+        lines = tuple(text.split("\n"))
+        if len(longest := max(lines, key=len)) > limits.LINE_LENGTH:
+            raise InputError(
+                f"{self.name}, line {lines.index(longest) + 1} is past the limit of "
+                f"{limits.LINE_LENGTH:,} characters."
+            )
+        return lines
 
     def _decode(self) -> str:
         content = self.content
@@ -63,24 +98,43 @@ class Source:
             if encoding != "utf-8":
                 raise InputError(f"{self.name} is damaged: it is not whole {encoding}.") from None
         if 0 not in content:
-            warnings.warn(
+            warn(
                 f"{self.name} is not UTF-8, so it was read as Windows-1252. If accented letters "
-                "look wrong, save it as UTF-8.",
-                MseWarning,
-                stacklevel=2,
+                "look wrong, save it as UTF-8."
             )
         return content.decode("cp1252", errors="replace")
 
 
-def open_source(file: FilePath | Source, limit: int = limits.TEXT_BYTES) -> Source:
-    """Read a file, refusing a large one without reading all of it."""
-    if isinstance(file, Source):
-        return file
+def _require_size(name: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(
+            f"{name} is larger than {limit // 10**6} MB, the limit for a file of its kind."
+        )
+
+
+def path_to_read(file: object) -> Path:
+    """A user's file or folder name as a path that the system accepts. It need not exist."""
     if not isinstance(file, str | PathLike):
         raise InputError(f"The file is {shown(file)}; it must be a file name in quotes.")
     try:
-        with Path(file).expanduser().open("rb") as stream:
-            return Source(str(file), stream.read(limit + 1), limit)
+        (path := Path(file).expanduser()).stat()
+    except FileNotFoundError:
+        pass
+    except (OSError, RuntimeError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error).rstrip(".")
+        raise InputError(f"{shown(str(file))} cannot be read: {cause}.") from None
+    return path
+
+
+def open_source(file: FilePath | Source, limit: int = limits.TEXT_BYTES) -> Source:
+    """Read a file, refusing a large one without reading it."""
+    if isinstance(file, Source):
+        return file
+    try:
+        with path_to_read(file).open("rb") as stream:
+            size = fstat(stream.fileno()).st_size  # a pipe has none
+            _require_size(str(file), size, limit)
+            return Source(str(file), stream.read(size or limit + 1), limit)
     except FileNotFoundError:
         raise InputError(f"There is no file {str(file)!r} (looking from {Path.cwd()}).") from None
     except OSError as error:
@@ -97,8 +151,9 @@ def file_in(folder: Path, *names: str) -> Path | None:
 
 
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
-    whole = rf"(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d+)"
-    return re.compile(rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?")
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+(?:[{decimal}]\d*)?"
+    plain = rf"(?:\d+(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
+    return re.compile(rf"[+-]?(?:{grouped}|{plain})")
 
 
 _STYLES = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
@@ -112,7 +167,8 @@ class Numbers:
     """
 
     def __init__(self, cells: Iterable[str], point_is_usual: bool = True) -> None:
-        seen = {marks[0] for cell in cells if len(marks := self._marks(cell)) == 1}
+        typed = (cell for cell in set(cells) if not cell.endswith("e0"))  # see `cell_text`
+        seen = {marks[0] for cell in typed if len(marks := self._marks(cell)) == 1}
         self._decimal = seen.pop() if len(seen) == 1 else None
         self._point_is_usual = point_is_usual and not seen
 
@@ -129,6 +185,8 @@ class Numbers:
         }
         if not readings:
             raise InputError(f"{place} is {shown(cell)}; it must be a number.")
+        if max(map(abs, readings.values())) > _LARGEST:
+            raise InputError(f"{place} is {shown(cell)}; it must be a number below {_LARGEST:g}.")
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
         if self._decimal or (self._point_is_usual and "." in cell):

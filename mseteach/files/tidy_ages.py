@@ -1,53 +1,74 @@
-"""Stocks and surveys from tidy tables: one row for each name, age and year."""
+"""Stocks, surveys and stock-recruit pairs from tidy tables: one row for each observation."""
 
-import warnings
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from mseteach import limits
 from mseteach.arrays import Array
-from mseteach.errors import InputError, MseWarning, shown, unknown
-from mseteach.files.tables import Row, read_table
+from mseteach.errors import InputError, shown, unknown, warn
+from mseteach.files.spans import (
+    YEAR_HEADINGS,
+    age_span,
+    listed,
+    rows_by_year,
+    skipped,
+    year_of,
+    year_span,
+)
+from mseteach.files.tables import Row, plain_heading, read_table
 from mseteach.files.text import MISSING, Source
-from mseteach.stocks.age_data import QUANTITIES, TOTALS, AgeData, Block, SurveyData
+from mseteach.stocks.age_data import QUANTITIES, TOTALS, AgeData, Block, RecruitmentData, SurveyData
 
-STOCK_COLUMNS = {"quantity": ("slot",), "age": (), "year": (), "value": ("data",)}
-SURVEY_COLUMNS = {"survey": ("index", "fleet"), "age": (), "year": (), "value": ("data",)}
-_NAMES = {key: name for name, slot in QUANTITIES.items() for key in (name, slot)}
+_BY_AGE = {"age": ("ages",), "year": YEAR_HEADINGS, "value": ("data",)}
+_STOCK_COLUMNS = {"quantity": ("slot",), **_BY_AGE}
+_SURVEY_COLUMNS = {"survey": ("index", "fleet"), **_BY_AGE}
+_PAIR_COLUMNS = {
+    "year": ("ssb year", *YEAR_HEADINGS),
+    "ssb": ("spawning biomass", "spawners"),
+    "recruits": ("rec", "recruitment"),
+}
+_NAMES = {plain_heading(key): name for name, slot in QUANTITIES.items() for key in (name, slot)}
 
 Cells = dict[tuple[int, int | None], float]
 
 
-def _grouped(source: Source, rows: list[Row], names: list[str]) -> dict[str, Cells]:
-    if not rows:
-        raise InputError(f"{source.name} has a header but no rows of data.")
-    groups: dict[str, Cells] = {}
-    for row, name in zip(rows, names, strict=True):
-        total = name in TOTALS and row.cells["age"].lower() in {"all", *MISSING}
-        year, age, value = (
-            row.whole_number("year"),
-            None if total else row.whole_number("age"),
-            row.number("value"),
-        )
-        if not (0 <= year <= 9999 and 0 <= (age or 0) <= limits.AGES and (name in TOTALS) == total):
+def _cells(name: str, rows: list[Row], total: bool = False) -> Cells:
+    cells: Cells = {}
+    for row in rows:
+        year, value = year_of(row), row.number("value")
+        if total and row.cells["age"].lower() not in {"all", *MISSING}:
             raise InputError(
-                f"{row.place}: {name} cannot have year {year} and age {shown(row.cells['age'])}."
+                f"{row.place}: age is {shown(row.cells['age'])}; for {name} it must be 'all'."
             )
-        if (year, age) in groups.setdefault(name, {}):
-            raise InputError(f"{row.place}: {name} in {year} at age {age} is repeated.")
-        groups[name][year, age] = np.nan if value is None else value
-    return groups
+        age = None if total else _age(row)
+        if (year, age) in cells:
+            where = f"{year}" if total else f"{year} at age {age}"
+            raise InputError(f"{row.place}: {name} in {where} is repeated.")
+        cells[year, age] = np.nan if value is None else value
+    return cells
 
 
-def _spans(source: Source, groups: list[Cells]) -> tuple[range, range]:
-    years = {year for cells in groups for year, _ in cells}
+def _age(row: Row) -> int:
+    """The plus group may be written as 10+."""
+    return replace(row, cells={"age": row.cells["age"].removesuffix("+")}).whole_number("age")
+
+
+def _spans(place: str, groups: list[Cells]) -> tuple[range, range]:
+    present = {year for cells in groups for year, _ in cells}
     ages = {age for cells in groups for _, age in cells if age is not None}
-    if not ages or max(years) - min(years) >= limits.YEARS:
-        raise InputError(
-            f"{source.name} must have values by age, over at most {limits.YEARS} years."
-        )
-    return range(min(years), max(years) + 1), range(min(ages), max(ages) + 1)
+    if not ages:
+        raise InputError(f"{place} has a header but no rows of values by age.")
+    years = year_span(place, min(present), max(present))
+    return years, age_span(place, min(ages), max(ages), years)
+
+
+def _warn_of_gaps(place: str, groups: dict[str, Cells]) -> None:
+    gaps = {name: skipped({year for year, _ in cells}) for name, cells in groups.items()}
+    if named := "; ".join(f"{name} in {years}" for name, years in gaps.items() if years):
+        warn(f"{place} has no rows for {named}. Those values are missing.")
 
 
 def _filled(cells: Cells, years: range, ages: range) -> Array:
@@ -57,40 +78,86 @@ def _filled(cells: Cells, years: range, ages: range) -> Array:
     return table
 
 
-def read_tidy_stock(source: Source) -> AgeData:
+def read_tidy_stock(file: Source) -> AgeData:
     """Columns quantity, age, year and value. Totals have the age "all"."""
-    rows, names = read_table(source, STOCK_COLUMNS), []
-    for row in rows:
-        given = row.cells["quantity"].lower().replace(" ", "_")
-        if given not in (*_NAMES, "stock"):  # FLR's total biomass follows from the rest
-            raise InputError(f"{row.place}: {unknown('quantity', given, QUANTITIES)}")
-        names.append(_NAMES.get(given, ""))
-    groups = _grouped(
-        source,
-        [row for row, name in zip(rows, names, strict=True) if name],
-        list(filter(None, names)),
-    )
-    years, ages = _spans(source, list(groups.values()))
+    rows: dict[str, list[Row]] = {}
+    for row in read_table(file, _STOCK_COLUMNS):
+        given = plain_heading(row.cells["quantity"])
+        if given in _NAMES:
+            rows.setdefault(_NAMES[given], []).append(row)
+        elif given != "stock":  # FLR's total biomass follows from the rest
+            raise InputError(
+                f"{row.place}: {unknown('quantity', row.cells['quantity'], QUANTITIES)}"
+            )
+    groups = {name: _cells(name, own, name in TOTALS) for name, own in rows.items()}
+    years, ages = _spans(file.name, list(groups.values()))
     tables = {
         name: _filled(cells, years, ages)[:, 0 if name in TOTALS else slice(None)]
         for name, cells in groups.items()
     }
-    return AgeData.of(tables, name=Path(source.name).stem, first_year=years[0], first_age=ages[0])
+    _warn_of_gaps(file.name, groups)
+    return AgeData.of(tables, name=Path(file.name).stem, first_year=years[0], first_age=ages[0])
 
 
-def read_tidy_surveys(source: Source) -> list[SurveyData]:
+def read_tidy_surveys(file: Source) -> list[SurveyData]:
     """Columns survey, age, year and value, and for the season, start and end."""
-    rows = read_table(source, SURVEY_COLUMNS, also="start|end")
-    groups, surveys = _grouped(source, rows, [f" {row.cells['survey']}" for row in rows]), []
-    timed = {"start", "end"} <= rows[0].cells.keys()
-    if not timed:
-        message = f"{source.name} has no columns start and end, so mid-year is assumed."
-        warnings.warn(message, MseWarning, stacklevel=3)
+    rows: dict[str, list[Row]] = {}
+    for row in read_table(file, _SURVEY_COLUMNS, also="start|end"):
+        if not row.cells["survey"]:
+            raise InputError(f"{row.place}: survey is empty; every row needs its survey's name.")
+        rows.setdefault(row.cells["survey"], []).append(row)
+    if not 0 < len(rows) <= limits.SURVEYS:
+        raise InputError(
+            f"{file.name} has {len(rows)} surveys; it must have 1 to {limits.SURVEYS}."
+        )
+    groups, surveys = {name: _cells(name, own) for name, own in rows.items()}, []
+    timed = {"start", "end"} <= row.cells.keys()
     for name, cells in groups.items():
-        years, ages = _spans(source, [cells])
-        first = next(row for row in rows if row.cells["survey"] == name[1:])
-        season = {key: first.number(key) if timed else 0.5 for key in ("start", "end")}
-        index = _filled(cells, years, ages)
-        settings = {"name": name[1:], "first_year": years[0], "first_age": ages[0], **season}
-        surveys.append(SurveyData(index=Block.of(np.where(index < 0, np.nan, index)), **settings))  # type: ignore[arg-type]
+        years, ages = _spans(file.name, [cells])
+        start, end = _season(rows[name]) if timed else (0.5, 0.5)
+        values = _filled(cells, years, ages)
+        index = Block.of(np.where(values < 0, np.nan, values))
+        surveys.append(
+            SurveyData(
+                name=name, first_year=years[0], first_age=ages[0], index=index, start=start, end=end
+            )
+        )
+    if not timed:
+        warn(f"{file.name} has no columns start and end, so mid-year is assumed.")
+    _warn_of_gaps(file.name, groups)
     return surveys
+
+
+def _season(rows: list[Row]) -> tuple[float, float]:
+    """One row of a survey may give it for all."""
+    seasons = {(row.number("start"), row.number("end")): row for row in rows}
+    given = [season for season in seasons if season != (None, None)] or list(seasons)
+    start, end = given[-1]
+    if len(given) > 1 or start is None or end is None or not 0 <= start <= end <= 1:
+        row = seasons[start, end]
+        raise InputError(
+            f"{row.place}: start and end are {shown(row.cells['start'])} and "
+            f"{shown(row.cells['end'])}; they must be in order within 0 to 1, and the same in all "
+            "of a survey's rows."
+        )
+    return start, end
+
+
+def read_tidy_recruitment(file: Source) -> RecruitmentData:
+    """Columns year, ssb and recruits, with the recruits beside the spawners that produced them."""
+    by_year = rows_by_year(file.name, read_table(file, _PAIR_COLUMNS))
+    pairs = {}
+    for year, row in by_year.items():
+        pair = {column: row.number(column) for column in ("ssb", "recruits")}
+        for column, value in pair.items():
+            if value is not None and value <= 0:
+                raise InputError(
+                    f"{row.place}: {column} is {shown(row.cells[column])}; it must be above 0, or "
+                    "empty if it is not known."
+                )
+        if None not in pair.values():
+            pairs[year] = pair
+    if absent := listed(y for y in range(min(by_year), max(by_year) + 1) if y not in pairs):
+        warn(f"{file.name} has no whole pair for {absent}; the other years were read.")
+    columns: Any = {name: [pair[name] for pair in pairs.values()] for name in ("ssb", "recruits")}
+    return RecruitmentData(years=tuple(pairs), **columns)

@@ -1,10 +1,22 @@
-"""Numbers as printed by AD Model Builder, in which Stock Synthesis and iSCAM are written."""
+"""Lines and numbers as printed by AD Model Builder, in which Stock Synthesis and iSCAM are written."""
 
 import numpy as np
 
 from mseteach.errors import InputError, shown
+from mseteach.files.text import Source
 
 _BLANKS = {"_", "__", "-", "na", "nan", "-nan", "-nan(ind)", ""}
+
+
+def report_lines(source: Source) -> tuple[str, ...]:
+    """Refuses a report that was saved again as CSV."""
+    opening = [line for line in source.lines[:200] if line.strip()]
+    if sum(line.endswith((",", ";")) for line in opening) > len(opening) / 2:
+        raise InputError(
+            f"{source.name} must be separated by spaces, as its program wrote it. Use the "
+            "original, not a copy saved by a spreadsheet."
+        )
+    return source.lines
 
 
 def number(cell: str, place: str) -> float:

@@ -1,12 +1,11 @@
 """What was read from another program, and how it becomes data to fit or an operating model."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mseteach.errors import InputError, MseWarning, unknown
+from mseteach.errors import InputError, unknown, warn
 from mseteach.files.programs.pooling import spawning_gap
 from mseteach.stocks.age_data import AgeData, Block
 from mseteach.stocks.biology import LifeHistory
@@ -58,8 +57,7 @@ class ImportedAssessment:
         rows = self._index(index)
         if index is None and len(names := self.tables["indices"].survey.unique()) > 1:
             used = repr(rows.survey.iloc[0]) if len(rows) else "none, as none is of biomass"
-            message = f"{self.name} has the indices {', '.join(names)}. Using {used}."
-            warnings.warn(message, MseWarning, stacklevel=2)
+            warn(f"{self.name} has the indices {', '.join(names)}. Using {used}.")
         life, ages = self.life_history, self.tables.get("catch_at_age")
         if rows.log_sd.notna().any():
             life = life.replace(
@@ -120,7 +118,7 @@ class ImportedAssessment:
             values["survey_sd"] = float(errors.median())
         stock = ConditionedStock(**values | settings)
         notes = (*self.notes, *self._differences(stock, gap))
-        warnings.warn(f"From {self.name}:{_listed(notes)}", MseWarning, stacklevel=2)
+        warn(f"From {self.name}:{_listed(notes)}")
         return stock
 
     def _differences(self, stock: ConditionedStock, gap: float) -> tuple[str, ...]:

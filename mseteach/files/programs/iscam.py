@@ -13,6 +13,7 @@ from mseteach.files.programs.imported import ImportedAssessment
 from mseteach.files.programs.iscam_ages import age_structured, delay_difference
 from mseteach.files.programs.iscam_report import Report, read_inputs
 from mseteach.files.programs.pooling import Unrepresentable
+from mseteach.files.spans import span
 from mseteach.files.text import Source
 from mseteach.stocks.age_data import AgeData
 from mseteach.stocks.conditioned import RecruitmentCurve
@@ -24,19 +25,19 @@ _PARAMETERS = {
 _FOLLOWS = {1: "numbers", 2: "biomass", 3: "spawning biomass"}
 
 
-def read_iscam(source: Source, folder: Path | None) -> ImportedAssessment:
+def read_iscam(file: Source, folder: Path | None) -> ImportedAssessment:
     """``folder`` holds the report, and should hold its data file."""
-    report = Report(source)
+    report = Report(file)
     _require_one_stock(report)
     delay = "F_dd" in report
-    file = folder and report.data_file(folder)
-    inputs = read_inputs(file, report) if file else {}
+    data_file = folder and report.data_file(folder)
+    inputs = read_inputs(data_file, report) if data_file else {}
     series, next_ssb = _series(report, delay)
     parameters = {name: report.value(label) for name, label in _PARAMETERS.items()}
     parameters |= {"next_ssb": next_ssb} | (inputs.get("delay", {}) if delay else {})
     catches = _catches(report)
     tables = {"catches": catches, "indices": _indices(report, inputs), "biology": _biology(report)}
-    notes = _notes(report, catches, bool(file))
+    notes = _notes(report, catches, bool(data_file))
     parts: dict[str, Any] = {}
     obstacles = {}
     try:
@@ -63,7 +64,7 @@ def read_iscam(source: Source, folder: Path | None) -> ImportedAssessment:
     values |= pooling.mature_lengths(values, report.ages, tables["biology"].maturity.to_numpy())
     life = pooling.life_history(values, notes)
     return ImportedAssessment(
-        name=source.name, program=f"iSCAM ({'delay-difference' if delay else 'age-structured'})",
+        name=file.name, program=f"iSCAM ({'delay-difference' if delay else 'age-structured'})",
         unit=pooling.UNSTATED_UNIT, series=series, parameters=parameters, tables=tables,
         life_history=life, notes=tuple(notes), _obstacles=obstacles, **parts,
     )  # fmt: skip
@@ -71,7 +72,7 @@ def read_iscam(source: Source, folder: Path | None) -> ImportedAssessment:
 
 def _require_one_stock(report: Report) -> None:
     for label in ("narea", "nsex", "ngear"):
-        pooling.span(report.name, f"values of {label}", 1, report.value(label), 100)
+        span(report.name, f"values of {label}", 1, report.value(label), 100)
     if (groups := report.value("ngroup")) != 1:
         raise InputError(f"{report.name} has {groups:g} stocks (ngroup); only one can be read.")
 

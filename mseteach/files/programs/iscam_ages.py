@@ -6,6 +6,7 @@ from mseteach.arrays import Array
 from mseteach.files.programs import pooling
 from mseteach.files.programs.iscam_report import Report
 from mseteach.files.programs.pooling import Unrepresentable
+from mseteach.files.spans import age_span
 from mseteach.stocks.age_data import AgeData
 from mseteach.stocks.catch_equation import next_numbers
 
@@ -60,7 +61,7 @@ def delay_difference(report: Report, growth: dict[str, float] | None) -> AgeData
         raise Unrepresentable("No age structure gives its first mean weight with its growth and M.")
     slowest = min(mortality.min(), -np.log(early_survival))
     count = np.clip(np.ceil(-np.log(_REACH_PLUS_GROUP) / slowest), 3, min(200, 90_000 // years))
-    ages = pooling.age_span(report.name, first, first + count, report.years)
+    ages = age_span(report.name, first, first + count, report.years)
     weight = np.full(len(ages), youngest)
     for age in range(1, len(ages)):
         weight[age] = intercept + slope * weight[age - 1]

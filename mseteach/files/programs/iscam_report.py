@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from mseteach import limits
 from mseteach.arrays import Array
 from mseteach.errors import InputError
-from mseteach.files.programs import pooling
-from mseteach.files.programs.admb import number
+from mseteach.files.programs.admb import number, report_lines
+from mseteach.files.spans import age_span, year_span
 from mseteach.files.text import Source, file_in, open_source
 
 _GROWTH = (
@@ -31,15 +30,13 @@ class Report:
         self.name = source.name
         self._blocks: dict[str, list[tuple[int, str]]] = {}
         block: list[tuple[int, str]] = []
-        for at, line in enumerate(map(str.strip, source.lines()), start=1):
+        for at, line in enumerate(map(str.strip, report_lines(source)), start=1):
             if re.match(r"(?!nan\b|inf\b)[a-z]|\S+\.dat$", line, re.IGNORECASE):
                 block = self._blocks[line] = []
             elif line and not line.startswith("#"):
                 block.append((at, line))
-        self.years = pooling.span(
-            self.name, "years", self.value("syr"), self.value("nyr"), limits.YEARS
-        )
-        self.ages = pooling.age_span(self.name, self.value("sage"), self.value("nage"), self.years)
+        self.years = year_span(self.name, self.value("syr"), self.value("nyr"))
+        self.ages = age_span(self.name, self.value("sage"), self.value("nage"), self.years)
 
     def __contains__(self, label: str) -> bool:
         return bool(self._blocks.get(label))
@@ -90,9 +87,7 @@ class Report:
 
 
 def _words(source: Source) -> list[str]:
-    return [
-        word for line in source.lines() for word in line.split("#")[0].replace(",", " ").split()
-    ]
+    return [word for line in source.lines for word in line.split("#")[0].replace(",", " ").split()]
 
 
 def read_inputs(file: Path, report: Report) -> dict[str, Any]:

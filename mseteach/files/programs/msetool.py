@@ -13,7 +13,8 @@ from mseteach.arrays import Array
 from mseteach.errors import InputError, shown
 from mseteach.files.programs import pooling
 from mseteach.files.programs.imported import ImportedAssessment
-from mseteach.files.tables import Grid
+from mseteach.files.spans import skipped, year_span
+from mseteach.files.tables import Grid, plain_heading
 from mseteach.files.text import MISSING, Numbers, int_if_whole
 
 _LIFE = {
@@ -67,9 +68,14 @@ def read_rows(name: str, grid: Grid, lines: list[Sequence[str]]) -> ImportedAsse
     rows = _labelled(grid, lines)
     if "year" not in rows or "catch" not in rows:
         raise InputError(f"{name} needs a row called Year and one called Catch, each with values.")
-    years = _years(rows.pop("year"))
+    years, order = _years(rows.pop("year"))
+    if (
+        len({key.removeprefix("cv") for key in rows if re.match(r"(cv)?index", key)})
+        > limits.SURVEYS
+    ):
+        raise InputError(f"{name} is past the limit of {limits.SURVEYS} surveys.")
     yearly = {key: rows.pop(key) for key in list(rows) if re.fullmatch(_SERIES, key)}
-    values = {key: _by_year(key, row, years) for key, row in yearly.items()}
+    values = {key: _by_year(key, row, years)[order] for key, row in yearly.items()}
     names = {key: row.label for key, row in yearly.items()} | {
         "catch": "catch",
         "abundanceindex": "index",
@@ -100,12 +106,11 @@ def read_rows(name: str, grid: Grid, lines: list[Sequence[str]]) -> ImportedAsse
 
 def _labelled(grid: Grid, lines: list[Sequence[str]]) -> dict[str, _Row]:
     """The rows that have values, by their names in lower case without spaces or signs."""
-    numbers = Numbers((cell for line in lines for cell in line[1:]), grid.point_is_usual)
+    numbers = grid.numbers(cell for line in lines for cell in line[1:])
     rows: dict[str, _Row] = {}
     for number, line in enumerate(lines, start=1):
         label, *cells = line or [""]
-        place, key = f"{grid.place} {number}", re.sub(r"[\W_]", "", label.casefold())
-        key = _SYNONYMS.get(key, key)
+        place, key = f"{grid.place} {number}", _key(label)
         while cells and not cells[-1]:
             cells.pop()
         heading = key == "name" and [cell.lower() for cell in cells] == ["data"] and key not in rows
@@ -124,16 +129,27 @@ def _labelled(grid: Grid, lines: list[Sequence[str]]) -> dict[str, _Row]:
     return rows
 
 
-def _years(row: _Row) -> range:
-    given = np.trim_zeros(np.nan_to_num(row.values()), "b") if len(row.cells) > 1 else row.values()
-    first = given[0] if given.size else np.nan
-    years = pooling.span(row.place, "years", first, first + len(given) - 1, limits.YEARS)
-    if (faults := np.flatnonzero(given != years)).size:
-        raise InputError(
-            f"{row.place}: Year has {shown(row.cells[faults[0]])} where {years[faults[0]]} should be. "
-            "The years must run in order, with none skipped."
-        )
-    return years
+def _key(label: str) -> str:
+    """A row that is read for its meaning may have a unit in brackets."""
+    plain = _SYNONYMS.get(plain_heading(label), plain_heading(label))
+    known = plain in ("year", *_RENAMED) or re.fullmatch(_SERIES, plain)
+    return plain if known else re.sub(r"[\W_]", "", label.casefold())
+
+
+def _years(row: _Row) -> tuple[range, Any]:
+    """The years, and the order that sorts a row by them."""
+    values, given = row.values(), list[int]()
+    for cell, year in zip(
+        row.cells, values[: np.flatnonzero(values == values)[-1] + 1], strict=False
+    ):
+        if year % 1 != 0 or year in given:
+            fault = "repeated" if year in given else "not a whole number"
+            raise InputError(f"{row.place}: Year has {shown(cell)}, which is {fault}.")
+        given.append(int(year))
+    years = year_span(row.place, min(given), max(given))
+    if absent := skipped(set(given)):
+        raise InputError(f"{row.place}: Year lacks {absent}. No year may be skipped.")
+    return years, np.argsort(given)
 
 
 def _by_year(key: str, row: _Row, years: range) -> Array:
@@ -182,16 +198,16 @@ def _samples(rows: dict[str, _Row], kind: str, years: range) -> pd.DataFrame | N
     }
     if not own:
         return None
-    first = own[min(own)]
+    first, most = own[min(own)], limits.AGES + 1 if kind == "caa" else limits.LENGTH_BINS
     for year, row in own.items():
         if year not in years:
             raise InputError(
                 f"{row.place}: {row.label} is not within the years {years[0]}-{years[-1]}."
             )
-        if len(row.cells) != len(first.cells) or len(row.cells) > limits.AGES:
+        if len(row.cells) != len(first.cells) or len(row.cells) > most:
             raise InputError(
                 f"{row.place}: {row.label} has {len(row.cells)} values and {first.label} has "
-                f"{len(first.cells)}. They must agree, and be at most {limits.AGES}."
+                f"{len(first.cells)}. They must agree, and be at most {most}."
             )
     counts = {year: own[year].counts(len(first.cells), "classes") for year in sorted(own)}
     return pd.DataFrame.from_dict(counts, orient="index").rename_axis("year")

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from mseteach import limits
 from mseteach.arrays import Array
 from mseteach.errors import InputError
 from mseteach.stocks.age_data import AgeData
@@ -17,22 +16,6 @@ INDEX_COLUMNS = ["survey", "year", "value", "log_sd", "follows"]
 
 class Unrepresentable(InputError):
     """The file is sound and its data can be used, but no operating model can stand for it."""
-
-
-def span(name: str, what: str, first: float, last: float, most: int) -> range:
-    """The years or ages from first to last, refused if absurd before any table is made of them."""
-    if not (0 <= first <= last <= 9999 and last - first < most and first % 1 == last % 1 == 0):
-        raise InputError(
-            f"{name}: the {what} run from {first:g} to {last:g}; they must be whole numbers from 0 "
-            f"to 9999, in order, and at most {most} of them."
-        )
-    return range(int(first), int(last) + 1)
-
-
-def age_span(name: str, first: float, last: float, years: range) -> range:
-    """As `span`, for the ages of tables by year."""
-    span(name, "ages", 0, last, limits.AGES + 1)
-    return span(name, "ages", first, last, limits.YEAR_AGES // len(years))
 
 
 def weighted(values: Array, weights: Array) -> Array:

@@ -3,27 +3,24 @@
 import re
 import zlib
 from contextlib import suppress
-from itertools import islice
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mseteach import limits
 from mseteach.errors import InputError
+from mseteach.files.packed import unpacked
 from mseteach.files.tables import grids_of, plain_heading
-from mseteach.files.text import FilePath, Source, file_in, open_source
+from mseteach.files.text import FilePath, Source, file_in, open_source, path_to_read
 
 if TYPE_CHECKING:
     from mseteach.files.programs.imported import ImportedAssessment
 
 _GZIP = b"\x1f\x8b"
 _OPENING = 4000
-_MOST_ROWS = 3 * limits.YEARS
 _SIGNS = {
-    "synthesis": rb"#V3\.\d.*Stock.Synthesis",
-    "iscam": rb"(?m)^(ObjectiveFunction|objfun)\s*$",
+    "synthesis": rb"(?i)#V3\.\d.*Stock.Synthesis",
+    "iscam": rb"(?m)^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[ \t]*(ObjectiveFunction|objfun)[ \t,;]*$",
 }
 
 
@@ -35,7 +32,7 @@ def read_assessment(file: FilePath | Source) -> "ImportedAssessment":
     """
     if output := read_model_output(file):
         return output
-    if isinstance(file, str | PathLike) and Path(file).expanduser().is_dir():
+    if not isinstance(file, Source) and path_to_read(file).is_dir():
         raise InputError(f"The folder {file} has no Report.sso, Report.sso.gz or iscam.rep.")
     source = open_source(file)
     if sheet := read_data_sheet(source):
@@ -49,8 +46,8 @@ def read_assessment(file: FilePath | Source) -> "ImportedAssessment":
 def read_model_output(file: FilePath | Source) -> "ImportedAssessment | None":
     """The output of Stock Synthesis or iSCAM, or None if the file or folder is something else."""
     folder = None
-    if isinstance(file, str | PathLike):
-        path = Path(file).expanduser()
+    if not isinstance(file, Source):
+        path = path_to_read(file)
         if path.is_dir():
             file = path = file_in(path, "Report.sso", "Report.sso.gz", "iscam.rep") or path
         folder = path.parent
@@ -69,21 +66,25 @@ def read_model_output(file: FilePath | Source) -> "ImportedAssessment | None":
         return read_synthesis(source, _unpacked(samples) if samples else None)
 
 
-def read_data_sheet(source: Source) -> "ImportedAssessment | None":
+def read_data_sheet(file: Source) -> "ImportedAssessment | None":
     """MSEtool's Data file, or None if the file does not have its rows of years and catches."""
-    for grid in grids_of(source):
-        rows = list(islice(grid.rows, _MOST_ROWS + 1))
-        margin = min(
-            (next(at for at, cell in enumerate(row) if cell) for row in rows if any(row)), default=0
-        )
-        rows = [row[margin:] for row in rows]
-        second = {plain_heading(row[0]): row[1] for row in rows if len(row) > 1}
-        if "catch" in second and second.get("year", "")[:1].isdigit():
+    for grid in grids_of(file):
+        rows = list(grid.rows)
+        starts = {
+            plain_heading(row[at]): (at, row[at + 1])
+            for row in rows
+            if (at := next((at for at, cell in enumerate(row) if cell), len(row))) < len(row) - 1
+        }
+        margin, first_year = starts.get("year", (0, ""))
+        if "catch" in starts and first_year[:1].isdigit():
             from mseteach.files.programs.msetool import read_rows
 
-            if len(rows) > _MOST_ROWS:
-                raise InputError(f"{source.name} is past the limit of {_MOST_ROWS} rows.")
-            return read_rows(source.name, grid, rows)
+            if grid.separator == " ":
+                raise InputError(
+                    f"{file.name} is separated by spaces, which the names of a Data file's rows "
+                    "hold too. Save it as CSV."
+                )
+            return read_rows(file.name, grid, [row[margin:] for row in rows])
     return None
 
 
@@ -91,7 +92,7 @@ def _program(file: FilePath | Source) -> str | None:
     opening, name = b"", ""
     if isinstance(file, Source):
         opening = file.content[:_OPENING]
-    elif isinstance(file, str | PathLike) and (path := Path(file).expanduser()).is_file():
+    elif (path := path_to_read(file)).is_file():
         with suppress(OSError), path.open("rb") as stream:  # opening it in full says what is wrong
             opening, name = stream.read(_OPENING), path.name.lower()
     if opening.startswith(_GZIP):
@@ -105,16 +106,5 @@ def _program(file: FilePath | Source) -> str | None:
 
 def _unpacked(file: FilePath | Source) -> Source:
     source = open_source(file, limits.REPORT_BYTES)
-    if not source.content.startswith(_GZIP):
-        return source
-    unpacker = zlib.decompressobj(wbits=31)
-    with suppress(zlib.error):
-        content = unpacker.decompress(source.content, limits.REPORT_BYTES + 1)
-        if len(content) > limits.REPORT_BYTES:
-            raise InputError(
-                f"{source.name} unpacks to more than {limits.REPORT_BYTES // 10**6} MB, the limit "
-                "for a report."
-            )
-        if unpacker.eof:
-            return Source(source.name, content, limits.REPORT_BYTES)
-    raise InputError(f"{source.name} is a damaged or incomplete gzip file. Copy it again.")
+    content = unpacked(source.name, source.content, limits.REPORT_BYTES)
+    return Source(source.name, content, limits.REPORT_BYTES)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mseteach import limits
 from mseteach.errors import InputError
 from mseteach.files.programs import pooling
 from mseteach.files.programs.imported import ImportedAssessment
 from mseteach.files.programs.pooling import Unrepresentable
 from mseteach.files.programs.synthesis_ages import age_samples, age_tables, pooled_stock
 from mseteach.files.programs.synthesis_report import Report, Table
+from mseteach.files.spans import year_span
 from mseteach.files.text import Source
 from mseteach.stocks.conditioned import RecruitmentCurve
 
@@ -27,12 +27,12 @@ _GROWTH = {
 }  # fmt: skip
 
 
-def read_synthesis(source: Source, samples: Source | None) -> ImportedAssessment:
+def read_synthesis(file: Source, samples: Source | None) -> ImportedAssessment:
     """``samples`` is the CompReport.sso beside the report, if there is one."""
-    report = Report(source)
+    report = Report(file)
     version = _version(report)
     rows = _time_series(report)
-    history = rows.where(era="time")
+    history = rows.where(era="time").once()
     years = _years(report, history)
     fleets = _fleets(report, rows)
     catches = _catches(history, fleets)
@@ -59,14 +59,14 @@ def read_synthesis(source: Source, samples: Source | None) -> ImportedAssessment
         obstacles["recruitment"] = f"{error} Give stock() a recruitment=RecruitmentCurve(...)."
     life = pooling.life_history(_life(report, parameters, tables, notes), notes)
     return ImportedAssessment(
-        name=source.name, program=f"Stock Synthesis {version}", unit="t", series=series,
+        name=file.name, program=f"Stock Synthesis {version}", unit="t", series=series,
         parameters={name: value for name, value in parameters.items() if value == value},
         tables=tables, life_history=life, notes=tuple(notes), _obstacles=obstacles, **parts,
     )  # fmt: skip
 
 
 def _version(report: Report) -> str:
-    found = re.search(r"#V(\d[\d.]*\d)", "\n".join(report.lines[:20]))
+    found = re.search(r"(?i)#V(\d[\d.]*\d)", "\n".join(report.lines[:20]))
     if not found or not found[1].startswith("3.30"):
         named = f"is from Stock Synthesis {found[1][:20]}" if found else "does not give its version"
         raise InputError(f"{report.name} {named}; only reports of version 3.30 can be read.")
@@ -80,7 +80,7 @@ def _time_series(report: Report) -> Table:
             f"{report.name} has no whole TIME_SERIES table. It must be the Report.sso of a "
             "finished run."
         )
-    listed = re.search(r"(?m)^Y MEAN_BODY_WT\(Begin\)", "\n".join(report.lines[:300]))
+    listed = re.search(r"(?m)^Y[ \t]+MEAN_BODY_WT\(Begin\)", "\n".join(report.lines[:300]))
     if "spawn_recruit" not in report or (listed and "mean_body_wt(begin)" not in report):
         absent = "MEAN_BODY_WT(Begin)" if "spawn_recruit" in report else "SPAWN_RECRUIT"
         raise InputError(f"{report.name} has no section {absent}. It seems to be cut short.")
@@ -91,12 +91,15 @@ def _years(report: Report, history: Table) -> range:
     given = set(history.whole("yr"))
     first = report.value("definitions", "Start_year:", min(given))
     last = report.value("definitions", "End_year:", max(given))
-    years = pooling.span(report.name, "years", first, last, limits.YEARS)
+    years = year_span(report.name, first, last)
     if odd := given ^ set(years):
         raise InputError(
             f"{report.name}: TIME_SERIES must have the years {years[0]}-{years[-1]} and no others, "
             f"but differs at {min(odd)}."
         )
+    rows = history.text("yr").value_counts()
+    if rows.min() < rows.max():
+        raise InputError(f"{report.name}: TIME_SERIES lacks an area or season of {rows.idxmin()}.")
     return years
 
 

@@ -9,6 +9,7 @@ from mseteach.errors import InputError
 from mseteach.files.programs import pooling
 from mseteach.files.programs.pooling import Unrepresentable
 from mseteach.files.programs.synthesis_report import Report, Table
+from mseteach.files.spans import age_span
 from mseteach.stocks.age_data import AgeData
 
 _BIOLOGY = {
@@ -19,7 +20,7 @@ _HIGHEST_F = 50.0
 
 
 def _ages(rows: Table, years: range) -> range:
-    return pooling.age_span(rows.name, 0, sum(map(str.isdigit, rows.cells)) - 1, years)
+    return age_span(rows.name, 0, sum(map(str.isdigit, rows.cells)) - 1, years)
 
 
 def _biology(report: Report) -> Table | None:
@@ -33,7 +34,7 @@ def _selectivity(report: Report) -> Table | None:
 
 def _caught(report: Report) -> Table | None:
     rows = report.table("catch_at_age", ["fleet", "morph", "yr", "era", "0"])
-    return rows and rows.where(era="time")
+    return rows and rows.where(era="time").once()
 
 
 def age_tables(report: Report, years: range, fleets: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -148,7 +149,7 @@ def pooled_stock(
         absent = "NUMBERS_AT_AGE" if not rows else "CATCH_AT_AGE" if biology else "Biology_at_age"
         raise Unrepresentable(f"It has no {absent} table. Ask for detailed output in starter.ss.")
     rows = rows.where(**{"beg/mid": "b"})
-    morphs = _Morphs(rows.where(era="time"), biology, years)
+    morphs = _Morphs(rows.where(era="time").once(), biology, years)
     if not morphs.numbers[..., 0].any():
         raise Unrepresentable("Its recruits settle after age 0.")
     spawn = morphs.held(selectivity and selectivity.where(factor="fecund"), "mat*fecund")

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mseteach.arrays import Array
 from mseteach.errors import InputError, shown
-from mseteach.files.programs.admb import number
+from mseteach.files.programs.admb import number, report_lines
 from mseteach.files.text import Source
 
 _HEADING = re.compile(
@@ -20,6 +20,7 @@ _HEADING = re.compile(
     re.IGNORECASE,
 )
 _OLDER_NAMES = {"year": "yr", "gender": "sex", "age": "int_age", "n": "nsamp_in"}
+_ROW_LABELS = ("area", "fleet", "morph", "yr", "seas", "type")
 _HEADER_WITHIN = 60
 
 
@@ -35,6 +36,15 @@ class Table:
         for column, text in wanted.items():
             cells = cells[cells[column].str.lower() == text]
         return Table(self.name, cells)
+
+    def once(self) -> "Table":
+        """The table, if no row is for the same year, area, fleet and so on as another."""
+        labels = self.cells[[column for column in _ROW_LABELS if column in self.cells]]
+        if (repeated := labels.yr[labels.duplicated()]).size:
+            raise InputError(
+                f"{self.name}, line {repeated.index[0]}: the row for {repeated.iloc[0]} is repeated."
+            )
+        return self
 
     def text(self, column: str) -> pd.Series:
         if column not in self.cells:
@@ -67,7 +77,7 @@ class Report:
     """A Report.sso or CompReport.sso. Sections are named in lower case."""
 
     def __init__(self, source: Source) -> None:
-        self.name, self.lines = source.name, source.lines()
+        self.name, self.lines = source.name, report_lines(source)
         self._starts: dict[str, int] = {}
         for at, line in enumerate(self.lines):
             if (found := _HEADING.match(line)) and self._is_heading(line):
@@ -91,7 +101,7 @@ class Report:
     def text(self, section: str, pattern: str) -> str | None:
         """The pattern's group in the first line of a section that it matches."""
         wanted = re.compile(rf"\s*(?:{pattern})", re.IGNORECASE)
-        found = (wanted.match(self.lines[at]) for at in self.section(section))
+        found = (wanted.match(" ".join(self.lines[at].split())) for at in self.section(section))
         return next((match[1] for match in found if match), None)
 
     def value(self, section: str, label: str, otherwise: float = np.nan) -> float:
@@ -115,9 +125,14 @@ class Report:
         return None
 
     def _rows(self, lines: range, width: int, ragged: bool) -> dict[int, list[str]]:
-        rows = {}
+        """A blank line ends the table, unless a whole row follows it."""
+        rows, blank = {}, False
         for at in lines:
-            cells = self.lines[at].split()
+            cells, after_blank = self.lines[at].split(), blank
+            if blank := not cells:
+                continue
+            if after_blank and not (len(cells) == width and any(map(str.isdigit, cells[:2]))):
+                break
             if len(cells) < 3 or cells[0].startswith("#") or cells[1].startswith("report:"):
                 break
             if len(cells) != width and not ragged:
