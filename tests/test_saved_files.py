@@ -51,7 +51,7 @@ HEADINGS = (
 
 
 def spaced(sample):
-    text = re.sub(r"(?<=age)(?=\d)|(?<=sim)(?=[IL])|(?<=catch)_|(?<=max)_", " ", sample.text)
+    text = re.sub(r"(?<=age)(?=\d)|(?<=sim)(?=[IL])|_(?=numbers)|(?<=max)_", " ", sample.text)
     return text.replace(sample.separator, f" {sample.separator} ").replace("\n", " \n ")
 
 
