@@ -192,6 +192,9 @@ def test_a_year_that_may_be_missing_is_named(read, name):
         ("tidy stock", "2.5", "1e999", "line 3: value is '1e999'"),
         ("tidy stock", "catch,all", "catch,1", "line 8: age is '1'; for catch it must be 'all'"),
         ("stock-recruit", "20.5", "-99", "line 3: ssb is '-99'; it must be above 0"),
+        ("stock-recruit", "20.5", "", "has 3 whole pairs"),
+        ("catch and index", "year", "# year", "header in a comment"),
+        ("tracker", "Sim2", "#REF!,", "line 3 has 10 values"),
         ("life history", "0.25", "[0.2, 0.3]", "M is a list or an object"),
     ],
 )
@@ -209,6 +212,7 @@ def test_faults_are_named(read, name, old, new, message):
         ("catch at age", "age2", "Age 2 and over"),
         ("tidy stock", ",2,", ",2+,"),
         ("tidy survey", "2.5,0.5,0.75", "2.5,,"),
+        ("tidy survey", "Trawl,2,", "TRAWL,2,"),
         ("MSEtool older", "\nCatch", "\nCatch (kg)"),
         ("Lowestoft data", "1 2\n", "1 2 0\n"),
         ("Lowestoft data", "Catch by year", "2019 assessment"),
@@ -227,6 +231,12 @@ def test_columns_between_spaces_never_shift(read):
     assert read("catch and index", text) == read("catch and index")
     with pytest.raises(mse.InputError, match=r"line 4 has 2 values.*write NA"):
         read("catch and index", text.replace("15.25", ""))
+
+
+def test_a_point_among_decimal_commas_is_named(read):
+    with pytest.warns(mse.MseWarning, match="line 3: index is '1.057'.*thousands: 1057"):
+        found = read("catch and index", "year;catch;index\n2000;0,5;2\n2001;3;1.057")
+    assert found["index"] == (2, 1057)
 
 
 def test_a_workbooks_numbers_do_not_depend_on_its_text(read):

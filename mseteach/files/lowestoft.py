@@ -33,7 +33,7 @@ LOOSE_NAMES = {
 }  # fmt: skip
 
 _TITLE_LINES = 20
-_NUMBER = re.compile(r"[-+]?\d[\d.,e+-]*")
+_NUMBER = re.compile(r"[-+]?\d[\d.,e+-]*|NA|")
 
 
 class _Lines:

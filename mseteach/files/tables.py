@@ -75,8 +75,6 @@ def grids_of(source: Source) -> Iterator[Grid]:
         for title, rows in source.sheets.items():
             yield Grid(f"{source.name}, sheet {title!r}, row", rows)
         return
-    if not any(source.lines):
-        raise InputError(f"{source.name} is empty.")
     for separator in ",;\t| ":
         yield Grid(f"{source.name}, line", _rows(source.lines, separator), separator)
 

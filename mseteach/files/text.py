@@ -72,6 +72,8 @@ class Source:
 
     def _split(self, text: str) -> tuple[str, ...]:
         text = text.rstrip(" \t\r\n,;")  # a spreadsheet may save a million empty rows
+        if not text:
+            raise InputError(f"{self.name} is empty.")
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         most = limits.REPORT_LINES if self.limit == limits.REPORT_BYTES else limits.LINES
         if text.count("\n") >= most:
@@ -162,8 +164,8 @@ _STYLES = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 class Numbers:
     """Reads numbers with a decimal point or a decimal comma, whichever a file's cells show.
 
-    >>> Numbers(["0,1", "1.057"]).read("1.057", "line 2")
-    1057.0
+    >>> Numbers(["0,1", "1,057"]).read("1,057", "line 2")
+    1.057
     """
 
     def __init__(self, cells: Iterable[str], point_is_usual: bool = True) -> None:
@@ -171,6 +173,7 @@ class Numbers:
         seen = {marks[0] for cell in typed if len(marks := self._marks(cell)) == 1}
         self._decimal = seen.pop() if len(seen) == 1 else None
         self._point_is_usual = point_is_usual and not seen
+        self._warned = False
 
     @staticmethod
     def _marks(cell: str) -> list[str]:
@@ -189,6 +192,12 @@ class Numbers:
             raise InputError(f"{place} is {shown(cell)}; it must be a number below {_LARGEST:g}.")
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
+        if self._decimal == "," and "." in cell and not self._warned:
+            self._warned = True
+            warn(
+                f"{place} is {shown(cell)}. Other numbers have decimal commas, so it and any like "
+                f"it are read as thousands: {readings[',']:.0f}."
+            )
         if self._decimal or (self._point_is_usual and "." in cell):
             return readings[self._decimal or "."]
         small, large = sorted(readings.values())

@@ -1,5 +1,6 @@
 """Stocks, surveys and stock-recruit pairs from tidy tables: one row for each observation."""
 
+import unicodedata
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -102,10 +103,12 @@ def read_tidy_stock(file: Source) -> AgeData:
 def read_tidy_surveys(file: Source) -> list[SurveyData]:
     """Columns survey, age, year and value, and for the season, start and end."""
     rows: dict[str, list[Row]] = {}
+    spellings: dict[str, str] = {}
     for row in read_table(file, _SURVEY_COLUMNS, also="start|end"):
-        if not row.cells["survey"]:
+        if not (name := row.cells["survey"]):
             raise InputError(f"{row.place}: survey is empty; every row needs its survey's name.")
-        rows.setdefault(row.cells["survey"], []).append(row)
+        key = "".join(unicodedata.normalize("NFKC", name).casefold().split())
+        rows.setdefault(spellings.setdefault(key, name), []).append(row)
     if not 0 < len(rows) <= limits.SURVEYS:
         raise InputError(
             f"{file.name} has {len(rows)} surveys; it must have 1 to {limits.SURVEYS}."
@@ -157,6 +160,8 @@ def read_tidy_recruitment(file: Source) -> RecruitmentData:
                 )
         if None not in pair.values():
             pairs[year] = pair
+    if len(pairs) < 4:
+        raise InputError(f"{file.name} has {len(pairs)} whole pairs; it needs at least 4.")
     if absent := listed(y for y in range(min(by_year), max(by_year) + 1) if y not in pairs):
         warn(f"{file.name} has no whole pair for {absent}; the other years were read.")
     columns: Any = {name: [pair[name] for pair in pairs.values()] for name in ("ssb", "recruits")}
