@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Integral
+from types import UnionType
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NoReturn, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -126,7 +127,8 @@ class Settings(BaseModel):
         literal = get_origin(info.annotation) is Literal
         options = get_args(info.annotation)
         optional = type(None) in options
-        kind: Any = options[0] if optional and len(options) == 2 else info.annotation
+        either = get_origin(info.annotation) is UnionType and options[0] is float
+        kind: Any = options[0] if either or (optional and len(options) == 2) else info.annotation
         return FieldSpec(
             name=name,
             label=info.title or name,

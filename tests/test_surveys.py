@@ -195,3 +195,10 @@ Z_RULE = mse.TotalMortalityRule(juvenile_limit=0.4, adult_limit=0.5)
 def test_refusals(changes, message):
     with pytest.raises(mse.InputError, match=message):
         mse.simulate(STOCK, CONSTANT.replace(**changes), 1)
+
+
+def test_a_setting_that_may_vary_can_still_be_tuned():
+    steady = mse.Objective("aav", below=0.2)
+    procedure = mse.Procedure(rule=mse.IndexRatioRule())
+    tuned = mse.tune(mse.herring_like(), procedure, "cv", (0.02, 0.6), steady, replicates=10)
+    assert 0.02 < tuned.procedure.survey.cv < 0.6
