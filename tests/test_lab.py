@@ -5,7 +5,9 @@ import urllib.error
 
 import psutil
 import pytest
+from jupyter_server.serverapp import ServerApp
 
+from mseteach.course.handout import lab_options
 from tests.browser.lab import Server
 
 # Another loopback address stands for an open one, so that even a failure exposes nothing.
@@ -39,3 +41,19 @@ def test_a_careless_configuration_opens_nothing(tmp_path, config):
         assert server.token in (tmp_path / "jupyter.log").read_text(errors="replace")
     finally:
         server.stop()
+
+
+@pytest.mark.parametrize(
+    ("typed", "token", "ip"),
+    [
+        (["--IdentityProvider.token=mine", "--ip", "127.0.0.2"], "mine", "127.0.0.2"),
+        (["--ServerApp.token=", "--port=1"], "", "127.0.0.1"),
+    ],
+)
+def test_what_the_user_types_is_obeyed(tmp_path, monkeypatch, typed, token, ip):
+    monkeypatch.setenv("JUPYTER_CONFIG_DIR", str(tmp_path))
+    monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(tmp_path))
+    app = ServerApp()  # it is set up, but never listens
+    app.parse_command_line(lab_options(tmp_path, typed))
+    app.init_configurables()
+    assert (app.identity_provider.token, app.ip) == (token, ip)

@@ -51,8 +51,8 @@ def _without_outputs(content: bytes) -> bytes:
     return json.dumps(notebook, indent=1, ensure_ascii=False).encode()
 
 
-def open_lab(folder: Path, jupyter_arguments: Sequence[str]) -> int:
-    """Run JupyterLab on the start page, with a token and for this computer alone.
+def lab_options(folder: Path, jupyter_arguments: Sequence[str]) -> list[str]:
+    """The options that open JupyterLab on the start page, with a token and for this computer alone.
 
     Jupyter's configuration files cannot undo those two. ``jupyter_arguments`` can.
     """
@@ -66,7 +66,12 @@ def open_lab(folder: Path, jupyter_arguments: Sequence[str]) -> int:
     }
     given = {word.split("=")[0].split(".")[-1].lstrip("-") for word in jupyter_arguments}
     options = [option for names, option in defaults.items() if given.isdisjoint(names.split())]
-    command = [sys.executable, "-m", "jupyterlab", *options, *jupyter_arguments]
+    return [*options, *jupyter_arguments]
+
+
+def open_lab(folder: Path, jupyter_arguments: Sequence[str]) -> int:
+    """Run JupyterLab until it is stopped."""
+    command = [sys.executable, "-m", "jupyterlab", *lab_options(folder, jupyter_arguments)]
     if os.name == "posix":  # let Jupyter take this process over, so that it gets Ctrl-C itself
         os.execv(sys.executable, command)
     return subprocess.call(command)
