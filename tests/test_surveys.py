@@ -202,3 +202,8 @@ def test_a_setting_that_may_vary_can_still_be_tuned():
     procedure = mse.Procedure(rule=mse.IndexRatioRule())
     tuned = mse.tune(mse.herring_like(), procedure, "cv", (0.02, 0.6), steady, replicates=10)
     assert 0.02 < tuned.procedure.survey.cv < 0.6
+
+
+def test_xsa_refuses_options_that_its_survey_would_ignore():
+    with pytest.raises(mse.InputError, match=r"power is 0\.5, but XSA"):
+        mse.ices_procedure().replace(power=0.5).require_data(mse.condition(*mse.plaice_like()))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mseteach.arrays import Array
-from mseteach.errors import InputError
+from mseteach.errors import InputError, shown
 from mseteach.estimate.evidence import Evidence
 from mseteach.estimate.model import Model
 from mseteach.estimate.xsa import XSA
@@ -14,6 +14,10 @@ from mseteach.stocks.base import Stock
 
 if TYPE_CHECKING:
     from mseteach.loop.procedure import Procedure
+
+_NOT_IN_A_REAL_SURVEY = (
+    "quantity", "season", "catchability", "bias", "power", "error", "cv", "autocorrelation",
+)  # fmt: skip
 
 
 def require_data(procedure: "Procedure", stock: Stock) -> None:
@@ -64,6 +68,12 @@ def _require_assessment_data(procedure: "Procedure", stock: Stock, stations: Arr
             "lacks. Make the stock with mse.condition(history, surveys)."
         )
     if isinstance(estimator, XSA):
+        for name in _NOT_IN_A_REAL_SURVEY:
+            if (value := getattr(procedure.survey, name)) != procedure.survey.spec(name).default:
+                raise InputError(
+                    f"The survey's {name} is {shown(value)}, but XSA uses the stock's own survey at "
+                    "age. Leave it out, and change the stock's log_catchability or catchability_drift."
+                )
         seen = np.isin(stock.age_range, surveyed_ages)
         estimator.require("at age", stations[:, None] * seen, stock.first_age)
     if isinstance(estimator, Model):
