@@ -1,9 +1,11 @@
 """An exercise as the learner meets it: a variant, and one call to check each answer."""
 
+import dis
 import runpy
 import sys
 import warnings
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +89,12 @@ class Exercise:
 
 
 def _is_blank_function(answer: Any) -> bool:
-    """Whether it is a function that still ends in the `return ...` of the student copy."""
+    """Whether it is a function whose only return is still the `return ...` of the student copy."""
     code = getattr(answer, "__code__", None)
-    return code is not None and not code.co_names and any(item is ... for item in code.co_consts)
+    steps = pairwise(dis.get_instructions(code)) if code else ()
+    returned = [
+        (step if step.opname == "RETURN_CONST" else before).argval  # Python 3.12 and 3.13 have it
+        for before, step in steps
+        if step.opname in ("RETURN_VALUE", "RETURN_CONST")
+    ]
+    return bool(returned) and all(value is ... for value in returned)
