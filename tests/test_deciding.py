@@ -10,7 +10,7 @@ from pytest import approx
 
 import mseteach as mse
 from mseteach.cli import main
-from mseteach.deciding import grid
+from mseteach.loop import chunks
 from mseteach.panels.canvas import sheet_csv
 from tests.conftest import renamed
 
@@ -149,15 +149,15 @@ def test_a_grid_keeps_finished_cells_and_never_reruns_them(mp1, tmp_path, monkey
         mp1.procedure,
         mp1.procedure.replace(name="Own", rule=lambda estimate: estimate / 10),
     ]
-    calls, real = [], grid.run_setup
+    calls, real = [], chunks.ClosedLoop
 
-    def interrupted_once(setup, **options):
-        calls.append(setup.stock.name + setup.procedure.name)
+    def interrupted_once(stock, procedure, streams):
+        calls.append(stock.name + procedure.name)
         if len(calls) == 3:
             raise KeyboardInterrupt
-        return real(setup, **options)
+        return real(stock, procedure, streams)
 
-    monkeypatch.setattr(grid, "run_setup", interrupted_once)
+    monkeypatch.setattr(chunks, "ClosedLoop", interrupted_once)
     with pytest.warns(mse.MseWarning, match="2 of 4"):
         cells = mse.robustness(scenarios, procedures, 5, project=tmp_path)
     assert list(cells) == ["Base: MP1", "Base: Own"]

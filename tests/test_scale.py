@@ -87,7 +87,7 @@ def test_every_series_joins_in_any_order_and_only_the_first_are_kept_at_age(monk
     deep = {name for name, values in whole.arrays.items() if values.ndim == 3}
     assert deep == {"numbers", "area_biomass", "catch_at_age", "index_acoustic", "assessed_biomass"}
 
-    monkeypatch.setattr(chunks, "_KEPT_VALUES", 4 * 36 * 10)
+    monkeypatch.setattr(chunks, "KEPT_VALUES", 4 * 36 * 10)
     kept = mse.Run(whole.setup, {k: v[:4] if k in deep else v for k, v in whole.arrays.items()})
     for pieces in (1, 3):
         joiner = chunks.Joiner(whole.setup)
@@ -111,6 +111,16 @@ def test_chunks_of_the_largest_model_are_not_tiny():
     stock = mse.AgeStructuredStock(last_year=2000, ages=50)
     setup = mse.Setup(stock, PLAIN, replicates=1000)
     assert min(chunk.count for chunk in chunks.split(setup, 1)) >= 128
+
+
+def test_yearly_assessments_are_logged_only_for_the_replicates_that_are_kept():
+    stock, procedure = STOCK.replace(last_year=309), mse.model_procedure("FMSYref")
+    [chunk] = chunks.split(mse.Setup(stock, procedure, replicates=200), 1)
+    record = chunks.run_chunk(mse.Setup(stock, procedure, replicates=200), chunk)
+    assessed = record["assessed_biomass"]
+    assert assessed.shape == (2_500_000 // (309 * 300), 309, 300)
+    assert assessed.base.size == assessed.size
+    assert_array_equal(assessed[:, :, -1], record["biomass"][: len(assessed)])
 
 
 def test_a_kalman_filter_shared_between_indices_gives_each_its_weighted_mean():
@@ -329,3 +339,18 @@ def test_a_grid_does_not_mix_cells_from_before_and_after_a_variable_changed():
         grid.resume()
     rate = 0.1
     assert len(grid.resume()) == 3
+
+
+def test_a_stored_cell_is_not_taken_for_one_whose_function_reads_another_value(tmp_path):
+    def grid(rate):
+        def rule(estimate):
+            years.append(rate)
+            return rate * estimate
+
+        return mse.robustness([STOCK], mse.Procedure(rule=rule), 2, project=tmp_path)
+
+    years = []
+    assert len(grid(0.1)) == len(grid(0.1)) == 1
+    with pytest.raises(mse.InputError, match=r"already has .* variables that they read"):
+        grid(0.2)
+    assert years == [0.1] * len(STOCK.managed_years)

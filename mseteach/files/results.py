@@ -14,6 +14,7 @@ from mseteach.errors import InputError, shown
 from mseteach.files.atomic import write_whole
 from mseteach.files.netcdf import netcdf_pieces, pieces, read_netcdf
 from mseteach.files.text import FilePath
+from mseteach.loop.captured import digest
 from mseteach.loop.procedure import Setup
 from mseteach.loop.run import Run
 from mseteach.loop.stages import name_of
@@ -30,6 +31,8 @@ class StoredFunction:
 
     name: str
     source: str
+    digest: str = ""
+    """Stands for its code and the variables that it read."""
 
     @property
     def __name__(self) -> str:
@@ -64,7 +67,9 @@ def to_plain(value: Any) -> Any:
     if isinstance(value, tuple):
         return [to_plain(item) for item in value]
     if callable(value):
-        return {"kind": "function", "name": name_of(value), "source": source_of(value)}
+        read = value.digest if isinstance(value, StoredFunction) else digest(value)
+        stored = {"kind": "function", "name": name_of(value), "source": source_of(value)}
+        return stored | ({"digest": read} if read else {})
     if isinstance(value, Settings):
         raise InputError(f"A run of your own class {type(value).__name__} cannot be stored.")
     return value
@@ -101,7 +106,7 @@ def _checksum(settings: str, arrays: dict[str, Array]) -> str:
 
 
 def same_settings(one: Setup, other: Setup) -> bool:
-    """Whether two set-ups agree, taking a function to be the same if its name and text are."""
+    """Whether two set-ups agree, down to their functions' text and the variables those read."""
     return bool(to_plain(one) == to_plain(other))
 
 

@@ -6,6 +6,9 @@ from mseteach.arrays import Array
 from mseteach.observe.assessment import Assessment
 from mseteach.stocks.base import MAIN_POINTS
 
+KEPT_VALUES = 2_500_000
+"""Bounds replicates × years × ages, areas or assessments in each such series that a run keeps."""
+
 
 class AssessmentLog:
     """``series`` is empty until there is an assessment, and then NaN in the years without one."""
@@ -21,10 +24,13 @@ class AssessmentLog:
         if not self.series:
             names = ("converged", *(f"estimated_{name}" for name in MAIN_POINTS))
             self.series = {name: np.full(self._shape, np.nan) for name in names}
-            self.series["assessed_biomass"] = np.full((*self._shape, self._decisions), np.nan)
+            years, replicates = self._shape
+            kept = min(replicates, max(1, KEPT_VALUES // (years * self._decisions)))
+            self.series["assessed_biomass"] = np.full((years, kept, self._decisions), np.nan)
         self.series["converged"][row] = assessment.converged
         for name in MAIN_POINTS:
             self.series[f"estimated_{name}"][row] = getattr(assessment, name)
-        trajectory = assessment.trajectory.T
-        self.series["assessed_biomass"][: len(trajectory), :, self._count] = trajectory
+        assessed = self.series["assessed_biomass"]
+        trajectory = assessment.trajectory[: assessed.shape[1]].T
+        assessed[: len(trajectory), :, self._count] = trajectory
         self._count += 1

@@ -5,16 +5,15 @@ from math import ceil
 import numpy as np
 
 from mseteach.arrays import Array
+from mseteach.loop.assessment_log import KEPT_VALUES
 from mseteach.loop.closed_loop import ClosedLoop
 from mseteach.loop.procedure import Setup
 from mseteach.progress import Report
 from mseteach.streams import Streams
 
 _MOST_REPLICATES = 1000
-_KEPT_VALUES = 2_500_000
-"""Bounds replicates × years × ages in each such series that a run keeps."""
 _CHUNK_VALUES = 25_000_000
-"""Bounds them in a chunk: in the stock's numbers and its samples by age together."""
+"""Bounds replicates × years × ages in a chunk's numbers and samples by age together."""
 
 
 def _fitting(values: int, each: int) -> int:
@@ -24,7 +23,7 @@ def _fitting(values: int, each: int) -> int:
 def _kept_at_age(record: dict[str, Array], total: int) -> int:
     """How many replicates the run keeps of its series by age, area or assessment."""
     largest = max((v.shape[1] * v.shape[2] for v in record.values() if v.ndim == 3), default=0)
-    return min(total, _fitting(_KEPT_VALUES, largest)) if largest else total
+    return min(total, _fitting(KEPT_VALUES, largest)) if largest else total
 
 
 def split(setup: Setup, pieces: int) -> list[Streams]:
@@ -32,9 +31,7 @@ def split(setup: Setup, pieces: int) -> list[Streams]:
     stock, procedure, total = setup.stock, setup.procedure, setup.replicates
     samples = sum(bool(s.at_age or s.fish_aged) for s in procedure.surveys.values())
     ages = len(stock.age_range) * (1 + samples + procedure.uses_survey_at_age)
-    assessments = len(procedure.decision_years(stock)) * procedure.assesses
-    depth = max(ages, stock.area_count, assessments)
-    largest = _fitting(_CHUNK_VALUES, len(stock.years) * depth)
+    largest = _fitting(_CHUNK_VALUES, len(stock.years) * max(ages, stock.area_count))
     size = ceil(total / max(pieces, ceil(total / largest)))
     return [Streams(setup.seed, first, min(size, total - first)) for first in range(0, total, size)]
 
