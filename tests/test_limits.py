@@ -261,7 +261,7 @@ def claiming(content, size):
         ),
         (lambda: claiming(workbook_with(b" " * 2 * MB), HUGE), "unpacks to more than 50 MB"),
         (lambda: claiming(workbook_with(b" " * 20 * MB), 1000), "not a readable Excel workbook"),
-        (lambda: workbook_with(b"", zipfile.ZIP_BZIP2), "compressed in an unusual way"),
+        (lambda: workbook_with(b"", zipfile.ZIP_BZIP2), "unusual method"),
     ],
 )
 def test_what_a_workbook_claims(make, message, tmp_path):
@@ -288,6 +288,6 @@ def test_what_a_project_zip_claims(tmp_path):
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.par", b" " * 20 * MB)
-    for size, message in ((HUGE, "500 MB unpacked"), (1000, "not a whole")):
+    for size, message in ((HUGE, "500 MB"), (1000, "not a whole")):
         with refused(message):
             merge_zip(mse.Project(tmp_path), claiming(content.getvalue(), size))

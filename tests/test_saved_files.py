@@ -3,6 +3,7 @@
 import gzip
 import io
 import re
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -245,6 +246,12 @@ def test_a_workbooks_numbers_do_not_depend_on_its_text(read):
         book.active.append(row)
     book.save(content)
     assert read("catch and index", content.getvalue()) == read("catch and index")
+
+
+def test_a_formula_with_no_value_is_named(read):
+    sample = replace(SAMPLES["catch and index"], text="year,catch,index\n2000,1,=B4*2")
+    with pytest.warns(mse.MseWarning, match="never calculated, as in C4"):
+        assert read("catch and index", workbook(sample))["index"] == (None,)
 
 
 def test_a_table_is_told_from_lowestoft_by_its_shape(tmp_path):

@@ -50,7 +50,7 @@ def require_plain_zip(name: str, archive: zipfile.ZipFile, limit: int) -> None:
     items = archive.infolist()
     _require_within(name, sum(item.file_size for item in items), limit)
     if {item.compress_type for item in items} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
-        raise InputError(f"{name} is compressed in an unusual way. Save it again with Deflate.")
+        raise InputError(f"{name} is packed by an unusual method. Zip it again with Deflate.")
 
 
 def _require_within(name: str, size: int, limit: int) -> None:

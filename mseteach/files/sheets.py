@@ -1,13 +1,17 @@
 """An Excel workbook's cells as text, for the table reader."""
 
+import re
 import warnings
 from typing import Any
 
 from mseteach import limits
-from mseteach.errors import InputError
+from mseteach.errors import InputError, warn
 from mseteach.files.packed import unpacked_zip
 
 Sheets = dict[str, list[list[str]]]
+_UNCALCULATED = re.compile(
+    rb'<c r="(\w{1,10})"(?: s="\d{1,9}")?><f>[^<]*</f>(?:<v ?/>|<v></v>|</c>)'
+)
 
 
 def read_sheets(name: str, content: bytes) -> Sheets:
@@ -17,13 +21,19 @@ def read_sheets(name: str, content: bytes) -> Sheets:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             plain = unpacked_zip(name, content, limits.UNPACKED_BYTES)
-            return _sheets(name, load_workbook(plain, read_only=True, data_only=True))
+            sheets = _sheets(name, load_workbook(plain, read_only=True, data_only=True))
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
         raise InputError(
             f"{name} is not a readable Excel workbook ({str(error)[:100]}). Save it as .xlsx or CSV."
         ) from None
+    if formula := _UNCALCULATED.search(plain.getvalue()):
+        warn(
+            f"{name} has formulas that were never calculated, as in {formula[1].decode()}, and they "
+            "are read as empty. Open it in a spreadsheet and save it again."
+        )
+    return sheets
 
 
 def _sheets(name: str, book: Any) -> Sheets:

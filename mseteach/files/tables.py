@@ -113,7 +113,7 @@ def is_comment(cells: Sequence[str]) -> bool:
 
 def plain_heading(heading: str) -> str:
     """A heading without its case, spacing or a bracketed unit."""
-    return re.sub(r"\(.*|\[.*|[\W_]", "", heading.casefold())
+    return re.sub(r"\(.*|\[.*|[\W_]", "", heading[:200].casefold())
 
 
 def _positions(header: Sequence[str], columns: Columns) -> dict[str, int]:
@@ -187,8 +187,8 @@ def split_line(line: str, separator: str) -> list[str]:
     """A line's cells, without quotes. A space stands for any run of spaces and tabs."""
     if separator == " ":  # a unit in brackets is part of the heading before it
         line = re.sub(r" (?=[(\[])", "", " ".join(line.split()))
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:  # a cell of absurd length
-        cells = [line]
-    return [cell.strip() for cell in cells]
+    if '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator) if line else []
+    return list(map(str.strip, cells))

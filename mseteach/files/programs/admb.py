@@ -20,11 +20,11 @@ def report_lines(source: Source) -> tuple[str, ...]:
 
 
 def number(cell: str, place: str) -> float:
-    """A value as ADMB prints it; NaN where it prints a blank."""
+    """A value as ADMB prints it; NaN where it prints a blank, and 0 where it underflowed."""
     try:
         value = np.nan if cell.lower() in _BLANKS else float(cell)
     except ValueError:
         value = np.inf
     if abs(value) > 1e100:
         raise InputError(f"{place} is {shown(cell)}; it must be a number.")
-    return value
+    return 0.0 if abs(value) < 1e-100 else value

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _GZIP = b"\x1f\x8b"
 _OPENING = 4000
+_YEAR_ROW = re.compile(r"(?i)\W*year.*\d")
 _SIGNS = {
     "synthesis": rb"(?i)#V3\.\d.*Stock.Synthesis",
     "iscam": rb"(?m)^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[ \t]*(ObjectiveFunction|objfun)[ \t,;]*$",
@@ -68,6 +69,8 @@ def read_model_output(file: FilePath | Source) -> "ImportedAssessment | None":
 
 def read_data_sheet(file: Source) -> "ImportedAssessment | None":
     """MSEtool's Data file, or None if the file does not have its rows of years and catches."""
+    if not (file.is_workbook or any(map(_YEAR_ROW.match, file.lines))):
+        return None
     for grid in grids_of(file):
         rows = list(grid.rows)
         starts = {
