@@ -17,7 +17,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-SLOWEST = ("test_install", "test_write_build_answer_and_mark", "tests/browser")
+SLOWEST = (
+    "test_install",
+    "test_write_build_answer_and_mark",
+    "tests/browser",
+    "test_notebooks_run",
+)
 
 
 def pytest_collection_modifyitems(items):

@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
 import nbformat
@@ -16,20 +17,21 @@ NOTEBOOKS = sorted(
     for path in (ROOT / folder).rglob("*.ipynb")
     if ".ipynb_checkpoints" not in path.parts
 )
+BATCHES = 6  # starting nbval takes seconds, so notebooks share it
 ABSOLUTE_PATH = re.compile(r"(?<![\w./<])/[\w.-]+/[\w.-]+|\b[A-Za-z]:[\\/]+\w+")
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in NOTEBOOKS if "glossary" not in name]
-)  # it has no code
-def test_notebook_runs_and_prints_its_stored_numbers(name, tmp_path):
-    """nbval compares the cells tagged nbval-check-output. It runs a copy, as notebooks save files."""
-    for folder in FOLDERS:
-        shutil.copytree(ROOT / folder, tmp_path / folder)
+@pytest.mark.parametrize("batch", range(BATCHES))
+def test_notebooks_run_and_print_their_stored_numbers(batch, tmp_path):
+    """nbval compares the cells tagged nbval-check-output. Each runs in its own copy of the course."""
+    names = [name for name in NOTEBOOKS if "glossary" not in name][batch::BATCHES]  # it has no code
+    for number, folder in product(range(len(names)), FOLDERS):
+        shutil.copytree(ROOT / folder, tmp_path / str(number) / folder)
+    copies = [f"{number}/{name}" for number, name in enumerate(names)]
     options = ["-q", "--nbval-lax", "--nbval-current-env"]
     plugins = ["-p", "nbval.plugin", "-p", "tests.nbval_options"]
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", *plugins, *options, name],
+        [sys.executable, "-m", "pytest", *plugins, *options, *copies],
         cwd=tmp_path,
         env=os.environ | {"PYTHONPATH": str(ROOT), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
         capture_output=True,
