@@ -245,7 +245,7 @@ def test_a_zip_that_lies_about_sizes_is_refused_in_little_memory(project, tmp_pa
         archive.writestr(TRACKER, tracker)
     twice = tracker + tracker.splitlines()[-1].replace(b"Sim1,S1", b"Sim2,S2")
     cases = {
-        "more than the limit": claiming(4_000_000_000),
+        "unpacks to more than 500 MB": claiming(4_000_000_000),
         "not a whole": claiming(1000),
         "unusual method": other_method.getvalue(),
         "twice": zipped({TRACKER: twice, name: result_file(project).read_bytes()}),

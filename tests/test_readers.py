@@ -59,6 +59,7 @@ def test_tables_from_excel_and_pandas_in_any_order(tmp_path):
         (PAR, '"kalman"', '"vpa"', "'vpa'; it must be"),
         (PAR, "format 1", "format 2", "newer mseteach"),
         (PAR, PAR, PAR[: PAR.index("mp$")], "no line for"),
+        (TRACKER, TRACKER, "\ufeff" + TRACKER.replace("format 1", "format 2"), "newer mseteach"),
         (TRACKER, "Sim2", "Sim1", "line 4: simID 'Sim1' is repeated"),
         (TRACKER, "S1=é", "S1A", "line 4: .*already has"),
         (TRACKER, "50,100,2", "40,100,2", "line 4: .*must agree"),

@@ -10,6 +10,7 @@ from mseteach import limits
 from mseteach.errors import InputError, shown
 from mseteach.files.atomic import write_whole
 from mseteach.files.names import portable_name
+from mseteach.files.packed import require_plain_zip
 from mseteach.files.par import read_par
 from mseteach.files.project import Project, unused_path
 from mseteach.files.results import fingerprint, run_from
@@ -17,10 +18,7 @@ from mseteach.files.text import Source
 from mseteach.files.tracker import TRACKER_NAME, read_tracker
 from mseteach.loop.run import Run
 
-_MOST_FILES = 10_000
 _PATTERNS = (TRACKER_NAME, "*.nc", "*.par", f"archive/*/{TRACKER_NAME}", "archive/*/*.nc")
-_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-"""Those that zipfile unpacks no further than the size that a member states."""
 
 
 def project_zip(project: Project) -> bytes:
@@ -93,16 +91,9 @@ def _read(content: bytes) -> _Contents:
 
 def _checked_members(archive: zipfile.ZipFile) -> dict[PurePosixPath, zipfile.ZipInfo]:
     items = archive.infolist()
-    if (
-        len(items) > _MOST_FILES
-        or sum(item.file_size for item in items) > limits.UNPACKED_ZIP_BYTES
-    ):
-        raise InputError(
-            f"The zip holds more than the limit of {_MOST_FILES} files or "
-            f"{limits.UNPACKED_ZIP_BYTES // 10**6} MB unpacked."
-        )
-    if any(item.compress_type not in _METHODS for item in items):
-        raise InputError("The zip is packed by an unusual method. Zip it again with Deflate.")
+    if len(items) > limits.ZIP_FILES:
+        raise InputError(f"The zip holds more than the limit of {limits.ZIP_FILES} files.")
+    require_plain_zip("The zip", archive, limits.UNPACKED_ZIP_BYTES)
     members = {PurePosixPath(item.filename.replace("\\", "/")): item for item in items}
     if strays := [path for path in members if path.is_absolute() or ".." in path.parts]:
         raise InputError(f"The zip names a file outside its folder: {shown(str(strays[0]))}.")

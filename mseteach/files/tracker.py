@@ -71,23 +71,27 @@ def require_fit(new: Entry, entries: Sequence[Entry]) -> None:
         )
 
 
-def read_tracker(source: Source) -> list[Entry]:
+def read_tracker(file: Source) -> list[Entry]:
     """The entries of a tracker, checked against its rules."""
-    stated = re.match(rb"# mseteach .*format (\d{1,9})", source.content)
+    opening = "" if file.is_workbook else file.lines[0]
+    stated = re.match(r'"?# mseteach .*format (\d{1,9})', opening)
     if stated and int(stated[1]) > FORMAT_VERSION:
-        raise InputError(f"{source.name} is from a newer mseteach. Please upgrade.")
+        raise InputError(f"{file.name} is from a newer mseteach. Please upgrade.")
     entries: list[Entry] = []
-    for row in read_table(source, dict.fromkeys(COLUMNS, ())):
+    identifiers, labels = set[str](), set[str]()
+    for row in read_table(file, dict.fromkeys(COLUMNS, ())):
         entry = _entry(row)
         try:
             require_label("simID", entry.id)
             require_label("simLabel", entry.label, 2 * limits.LABEL_LENGTH)
-            require_fit(entry, entries)
-            if any(entry.id == earlier.id for earlier in entries):
+            require_fit(entry, entries if entry.label in labels else entries[:1])
+            if entry.id in identifiers:
                 raise InputError(f"simID {entry.id!r} is repeated; each must be unique.")
         except InputError as error:
             raise InputError(f"{row.place}: {error}") from None
         entries.append(entry)
+        identifiers.add(entry.id)
+        labels.add(entry.label)
     return entries
 
 

@@ -15,7 +15,6 @@ from mseteach.stocks.biology import LifeHistory
 if TYPE_CHECKING:
     import xarray as xr
 
-_MOST_BINS = 1000
 _GRID_POINTS = 100
 _GROWTH = ("asymptotic_length", "growth_rate", "age_at_length_0")
 
@@ -41,7 +40,7 @@ def age_to_length(
     """
     ages = _labels("at_age", at_age, "age")
     asymptote, rate, start = _curve(growth)
-    bounds = _rising("edges", edges, 2, _MOST_BINS + 1)
+    bounds = _rising("edges", edges, 2, limits.LENGTH_BINS + 1)
     lengths = asymptote * -np.expm1(-rate * np.maximum(ages - start, 0))
     # A length that is on an edge must not fall below it by rounding.
     bins = np.searchsorted(bounds, lengths * (1 + 1e-12), side="right") - 1
