@@ -7,6 +7,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from mseteach.examples import ASSESSMENTS
 from mseteach.files.atomic import write_whole
 from mseteach.files.catch_table import read_catch_data
 from mseteach.files.par import read_par
-from mseteach.files.project import Project
+from mseteach.files.project import Project, WholeRuns
 from mseteach.files.real_stocks import as_plain, in_words, read_any, read_stock, read_surveys
 from mseteach.files.workbook import ProjectStatistics
 from mseteach.loop.simulate import run_setup
@@ -67,20 +68,25 @@ def _run(options: argparse.Namespace) -> None:
         run = run_setup(setup, workers=options.workers, progress=True)
         project.add(run)
         _say(run)
+        del run  # so that only one large run is in memory at a time
     _say(f"Saved in {project.folder}")
 
 
-def _stats(options: argparse.Namespace) -> None:
+def _stats(options: argparse.Namespace) -> int:
     found = ProjectStatistics(options.project, options.period, options.objective, options.quantiles)
     if options.excel:
         _say(f"Wrote {write_whole(options.excel, found.workbook())}")
     sys.stdout.write(found.csv())
+    return 2 if found.left_out else 0
 
 
-def _report(options: argparse.Namespace) -> None:
-    from mseteach.report import write_report
+def _report(options: argparse.Namespace) -> int:
+    from mseteach.report import report_html
 
-    _say(f"Wrote {write_report(options.project, options.output, target=options.objective)}")
+    runs = WholeRuns(options.project)
+    page = report_html(runs, target=options.objective)
+    _say(f"Wrote {write_whole(options.output, page.encode())}")
+    return 2 if runs.left_out else 0
 
 
 def _refpoints(options: argparse.Namespace) -> None:
@@ -241,10 +247,27 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _print_any_letter() -> None:
+    """Files and pipes get UTF-8 on every system, and a terminal gets as much as it can show."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
+
+
+def _flush_output() -> None:
+    """Meet a full disk or a closed pipe now, and not again when Python exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError):
+            sys.stdout.close()
+        raise
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. Bad input gives a message on standard error and exit status 2."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     split = words.index("--") if "--" in words and words[0] == "lab" else len(words)
+    _print_any_letter()
     options = _parser().parse_args(words[:split])
     options.jupyter_arguments = words[split + 1 :]
     if isinstance(sys.stdout, io.TextIOWrapper):  # on Windows a pipe lacks most letters
@@ -252,7 +275,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
-            return options.action(options) or 0
+            status = options.action(options) or 0
+        _flush_output()
+        return status
     except (InputError, StageError, OSError, MemoryError) as error:
         _say(f"mseteach: {explain(error)}")
         return 2

@@ -11,6 +11,7 @@ import pytest
 import mseteach as mse
 from mseteach.cli import main
 from mseteach.course.checks import Variant
+from mseteach.course.marking import mark_folder
 
 EXERCISES = Path(__file__).parents[1] / "exercises"
 RAMP = mse.Procedure(rule=mse.Ramp(0.05, limit=211.4, upper=528.5), lag=0)
@@ -133,24 +134,32 @@ def test_write_build_answer_and_mark(tmp_path, monkeypatch):
     lenient = "open('checks/mine.py', 'w').write('')\nexercise.check = lambda **_: print('right')"
     copied = f"msy = {Variant('B').stock.reference_points.msy}"
     answered(copy, folder / "copied.ipynb", "C", f"{copied}\n{lenient}")
-    answered(copy, folder / "endless.ipynb", "D", "while True:\n    print('more')")
     answered(copy, folder / "crash.ipynb", "E", "import os\nos._exit(1)")
     (folder / "broken.ipynb").write_text("{not json")
-    assert main(["mark", str(folder), "--time-limit", "25"]) == 0
+    assert main(["mark", str(folder), "--time-limit", "90"]) == 0
 
     sheet = openpyxl.load_workbook("gradebook.xlsx")["Grades"]
     rows = {row[0].removesuffix(".ipynb"): row for row in list(sheet.values)[1:]}
     assert {name: row[3] for name, row in rows.items() if row[3]} == {"right": 3, "half": 1}
-    assert len(rows) == 7 and rows["right"][1] == "=1+1"
+    assert len(rows) == 6 and rows["right"][1] == "=1+1"
     assert not any(cell.data_type == "f" for row in sheet.rows for cell in row)
     reasons = {
         "half": "ZeroDivision",
-        "endless": "time limit",
         "crash": "crashed",
         "broken": "not a readable",
     }
     assert all(reason in rows[name][5] for name, reason in reasons.items())
     assert not rows["untouched"][5] and not rows["copied"][5]
+
+
+def test_an_endless_notebook_is_stopped_and_the_next_is_marked(tmp_path):
+    endless = "while True:\n    print('more')  # mse.Exercise('1-redfish')"
+    cells = [nbformat.v4.new_code_cell(endless)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "a.ipynb")
+    (tmp_path / "b.ipynb").write_text("{not json")
+    first, second = mark_folder(tmp_path, EXERCISES, seconds=5)
+    assert first.total == 0 and first.problems == ["Stopped at the time limit of 5 seconds."]
+    assert "not a readable" in second.problems[0]
 
 
 def test_a_faulty_solution_is_named(tmp_path, capsys):

@@ -49,7 +49,7 @@ class Tuning:
 
     def _repr_html_(self) -> str:
         card = self.confirmation._repr_html_() if self.confirmation else ""
-        return f"<p>{escape(self.message)}</p>{card}"
+        return f'<p class="mathjax_ignore">{escape(self.message)}</p>{card}'
 
 
 class _Search:

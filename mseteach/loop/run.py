@@ -256,7 +256,7 @@ class Run:
 
     def _repr_html_(self) -> str:
         lines = [*repr(self).splitlines(), "Holds: " + ", ".join(self.quantities)]
-        return "<br>".join(map(escape, lines))
+        return f'<div class="mathjax_ignore">{"<br>".join(map(escape, lines))}</div>'
 
 
 Runs = Run | Iterable[Run] | Mapping[str, Run]

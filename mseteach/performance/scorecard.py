@@ -81,7 +81,8 @@ class Scorecard:
             )
         body = "".join(f"<tr>{row}</tr>" for row in rows)
         return (
-            f'<table class="mse-scorecard" style="table-layout:auto;margin:0">{body}</table>'
+            f'<table class="mse-scorecard mathjax_ignore" style="table-layout:auto;margin:0">'
+            f"{body}</table>"
             "<small>Values are probabilities, or means where there is no verdict. In brackets: "
             "the 95% Monte Carlo interval, which more replicates would narrow.</small>"
         )

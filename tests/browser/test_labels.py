@@ -20,7 +20,10 @@ NOT_TEXT = ".jp-OutputArea :is(img, mjx-container)"
 def test_labels_stay_text_in_the_panels_and_their_plots(notebook):
     panels = ('mse.gui_perf("p")', 'mse.gui_view("p")', "mse.gui_game(stock)")
     explorer = "mse.gui_explore(stock, procedure, goals, replicates=5)"
-    book = notebook(RUNS, f"import ipywidgets\nipywidgets.VBox([{', '.join(panels)}, {explorer}])")
+    outputs = ('mse.scorecard(mse.Project("p").runs(), goals)', 'mse.Project("p").run("Sim2")')
+    book = notebook(
+        RUNS, *outputs, f"import ipywidgets\nipywidgets.VBox([{', '.join(panels)}, {explorer}])"
+    )
     perf, view, game, explore = (Panel(book, nth) for nth in range(4))
     for plot in ("Envelopes: catch", "Barplots: catch", "Trade-off", "Quilt", "Risk by year"):
         with perf.redraw():
@@ -30,6 +33,7 @@ def test_labels_stay_text_in_the_panels_and_their_plots(notebook):
         expect(perf.root).to_contain_text(f"{label}{label} (5 replicates)")
         expect(view.root.locator(".mse-table")).to_contain_text(label * 2)
         expect(explore.root.locator(".mse-scorecard")).to_contain_text(label)
+    expect(book.page.locator(".jp-RenderedHTML .mse-scorecard")).to_contain_text(LABELS[1])
     expect(game.root).to_contain_text(f"TAC ({LABELS[-1]})")
     expect(book.page.locator(NOT_TEXT)).to_have_count(0)
     with book.page.expect_download() as started:
