@@ -61,7 +61,7 @@ def in_the_loop(name: str) -> None:
 
 def one_catch_at_age_fit() -> None:
     watch = mse.Procedure(rule=mse.ConstantCatch(0), survey=mse.Survey(fish_aged=1000))
-    data = mse.simulate(STOCK.replace(ages=15, first_managed_year=41), watch, 1).catch_data(
+    data = mse.simulate(STOCK.replace(max_age=15, first_managed_year=41), watch, 1).catch_data(
         until=40
     )
     model, baseline = mse.CatchAtAge(), scipy_seconds(mse.CatchAtAge(), data)

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 def mser_replicate(stock: Any, procedure: Any, recruit_noise: Any, survey_noise: Any) -> Any:
     """Spawning biomass and catch by year, under a Kalman filter and the DFO rule."""
-    ages, m = np.arange(1, stock.ages + 1), stock.natural_mortality
+    ages, m = np.arange(1, stock.max_age + 1), stock.natural_mortality
     length = stock.asymptotic_length + (stock.length_at_age_1 - stock.asymptotic_length) * np.exp(
         -stock.growth_rate * (ages - 1)
     )

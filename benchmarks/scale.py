@@ -62,7 +62,7 @@ def growth(name: str, replicates: int, afterwards: bool = False) -> None:
     larger = {
         "replicates": usual.replace(replicates=10 * replicates),
         "years": usual.replace(last_year=1000, first_managed_year=491),
-        "ages": usual.replace(**{"stock.ages": 250}),
+        "ages": usual.replace(**{"stock.max_age": 250}),
     }
     ratios = {size: costs(setup, afterwards) for size, setup in larger.items()}
     for task, (seconds, megabytes) in costs(usual, afterwards).items():

@@ -161,8 +161,7 @@ __all__ = [
     "write_workbook",
 ]
 
-# These load on first use, to keep the import quick. A module that defines settings must not be here:
-# opening a stored run needs every class of settings to be loaded.
+# These load on first use, to keep the import quick.
 _LAZY = {
     "plots": "mseteach.plots",
     "write_report": "mseteach.report",

@@ -80,7 +80,7 @@ def herring_like() -> AgeStructuredStock:
     """
     # fmt: off
     return AgeStructuredStock(
-        name="Herring", unfished_biomass=3000, ages=10, natural_mortality=0.3,
+        name="Herring", unfished_biomass=3000, max_age=10, natural_mortality=0.3,
         steepness=0.75, recruitment_sd=0.45,
         recruitment_autocorrelation=0.4, maturity_50=2.5, maturity_95=3.8, selectivity_50=2.2,
         selectivity_95=3.8, asymptotic_length=31, length_at_age_1=16, growth_rate=0.45, length_cv=0.08,

@@ -17,7 +17,7 @@ from mseteach.files.text import Source
 GENTLE = mse.AgeStructuredStock(
     first_managed_year=51, initial_depletion=0.5, recruitment_sd=0.3, station_error=1.4
 )
-SHORT = GENTLE.replace(first_managed_year=26, last_year=31, ages=14)
+SHORT = GENTLE.replace(first_managed_year=26, last_year=31, max_age=14)
 WATCH = mse.Procedure(rule=mse.ConstantCatch(0), survey=mse.Survey(fish_aged=5000))
 LIFE = GENTLE.known_life_history().replace(index_cv=0.02)
 RATES = np.r_[np.linspace(0.02, 0.3, 25), np.full(15, 0.05)]

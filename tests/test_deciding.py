@@ -128,15 +128,13 @@ def test_paired_differences_see_what_separate_intervals_cannot(mp1):
 
 
 def test_scenario_options_do_what_they_say(any_stock):
-    calm = (
-        {"station_error": 0} if hasattr(any_stock, "ages") else {"survey_sd": 0, "covariance": None}
-    )
+    calm = {"station_error": 0} if any_stock.ages else {"survey_sd": 0, "covariance": None}
     stock, start = any_stock.replace(**calm), any_stock.managed_years[0]
     run = mse.simulate(stock.replace(catchability=1.5, catchability_drift=0.1), FIXED, 2)
     assert_allclose((run.index / run.biomass).sel(year=start + 2), 1.5 * 1.21)
     shut = mse.Procedure(rule=mse.ConstantCatch(0))
     base, shifted = (mse.simulate(stock.replace(regime_shift=x), shut, 2) for x in (1, 0.5))
-    if hasattr(stock, "ages"):
+    if stock.ages:
         assert_allclose((shifted.recruitment / base.recruitment).sel(year=[49, 50]), [[1, 0.5]] * 2)
     else:
         growth = [r.biomass.diff("year").sel(year=start + 1) for r in (shifted, base)]

@@ -162,7 +162,7 @@ def test_stock_recruit_optima(flr, plaice, model):
         assert fit.identified == peer["identified"]
         assert (fit.residuals**2).sum() == approx(peer["ss"], rel=1e-6)
         assert (fit.curve.a, fit.curve.b) == approx((peer["a"], peer["b"]), rel=2e-3)
-        ours = fit.log_likelihood, fit.aic, fit.curve.autocorrelation
+        ours = fit.log_likelihood, fit.aic, fit.curve.recruitment_autocorrelation
         assert ours == approx(
             (peer["loglik_normal"], peer["aic_normal_k3"], peer["lag1_acf"]), abs=1e-3
         )

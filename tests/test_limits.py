@@ -87,8 +87,8 @@ def simulate(replicates=1, workers=1, **stock):
         (lambda: simulate(limits.REPLICATES), "at most 200000 for 100 years"),
         (lambda: simulate(workers=HUGE), "from 1 to 256"),
         (lambda: simulate(last_year=HUGE), "at most 2000"),
-        (lambda: simulate(ages=HUGE), "at most 500"),
-        (lambda: simulate(ages=500, last_year=2000), "at most 50 with this many years"),
+        (lambda: simulate(max_age=HUGE), "at most 500"),
+        (lambda: simulate(max_age=500, last_year=2000), "at most 50 with this many years"),
         (lambda: mse.Seasons(shares(limits.SEASONS + 1)), "1 to 52"),
         (lambda: mse.Areas(shares(10_000), staying=0.5), "1 to 20"),
         (

@@ -108,7 +108,7 @@ def test_a_run_needs_its_own_size_and_one_chunk_more():
 
 
 def test_chunks_of_the_largest_model_are_not_tiny():
-    stock = mse.AgeStructuredStock(last_year=2000, ages=50)
+    stock = mse.AgeStructuredStock(last_year=2000, max_age=50)
     setup = mse.Setup(stock, PLAIN, replicates=1000)
     assert min(chunk.count for chunk in chunks.split(setup, 1)) >= 128
 

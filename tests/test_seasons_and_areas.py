@@ -14,7 +14,9 @@ from mseteach.streams import Streams
 
 pytestmark = pytest.mark.filterwarnings("ignore::mseteach.MseWarning")
 
-STOCK = mse.AgeStructuredStock(first_managed_year=12, last_year=30, ages=12, initial_depletion=0.4)
+STOCK = mse.AgeStructuredStock(
+    first_managed_year=12, last_year=30, max_age=12, initial_depletion=0.4
+)
 STEADY = STOCK.replace(recruitment_sd=0, history="equilibrium")
 AREAS = mse.Areas([0.2, 0.8], staying=[0.8, 0.95])
 SEASONS = mse.Seasons(
@@ -117,7 +119,7 @@ def test_the_curve_is_the_mean_or_the_median(corrected, average, flatfish):
     stock = STOCK.replace(recruitment="mean", history="equilibrium", bias_correction=corrected)
     recruits = mse.simulate(stock, TENTH, 1000).recruitment[:, 1:]
     assert average(recruits.values) == approx(stock.expected_recruits(50), rel=0.025)
-    curve = mse.RecruitmentCurve("mean", a=1e6, sd=0.7, bias_correction=corrected)
+    curve = mse.RecruitmentCurve("mean", a=1e6, recruitment_sd=0.7, bias_correction=corrected)
     run = mse.simulate(flatfish.replace(recruitment=curve), TENTH, 1000)
     assert average(run.values("recruitment", (2009, 2014))) == approx(1e6, rel=0.04)
 

@@ -153,7 +153,7 @@ def assert_sound(run):
 def test_nothing_is_negative_or_nan_for_valid_settings(values, ages, shape, rate):
     mature, selected = 1 + shape[0] * (ages - 1), shape[1] * ages
     stock = mse.AgeStructuredStock(
-        **values, ages=ages, last_year=35, maturity_50=mature, maturity_95=mature + 9 * shape[2],
+        **values, max_age=ages, last_year=35, maturity_50=mature, maturity_95=mature + 9 * shape[2],
         selectivity_50=selected, selectivity_95=selected + 9 * shape[3],
     )  # fmt: skip
     run = mse.simulate(stock, mse.Procedure(rule=mse.DFORule(rate)), 3)
@@ -186,7 +186,7 @@ def test_schaefer_is_never_negative_or_nan(capacity, growth, process_sd, rate, o
         ("asymptotic_length", 10, r"above the length at age 1 \(20\)"),
         ("recruitment_autocorrelation", 1, "above -1 and below 1"),
         ("recruitment_sd", float("nan"), "at least 0"),
-        ("ages", 2.5, "a whole number at least 3"),
+        ("max_age", 2.5, "a whole number at least 3"),
         ("last_year", 50, r"above the first managed year \(50\)"),
         ("msy_method", "best", "'exact', 'mser'"),
     ],

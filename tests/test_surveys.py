@@ -11,7 +11,9 @@ import mseteach as mse
 
 pytestmark = pytest.mark.filterwarnings("ignore::mseteach.MseWarning")
 
-STOCK = mse.AgeStructuredStock(first_managed_year=12, last_year=30, ages=12, history="equilibrium")
+STOCK = mse.AgeStructuredStock(
+    first_managed_year=12, last_year=30, max_age=12, history="equilibrium"
+)
 CONSTANT = mse.Procedure(rule=mse.ConstantCatch(2))
 AT_AGE = mse.Survey(name="ages", quantity="numbers", cv=0)
 

@@ -115,7 +115,7 @@ def forecast(
     stock = condition(
         data, None, recruitment, projection_years=len(targets) + 1, recent_years=recent_years
     )
-    steady = stock.replace(sd=0, resampled_recruits=(), block_years=1)
+    steady = stock.replace(recruitment_sd=0, resampled_recruits=(), block_years=1)
     population, past = steady.start(Streams(0, 0, 1)), len(data.years)
     for row, (kind, value) in enumerate(targets, start=past):
         (population.fish_at_rate if kind == "f" else population.fish)(row, np.array([float(value)]))

@@ -46,8 +46,8 @@ class RecruitmentFit:
             not self.identified
         )
         return (
-            f"{curve.shape}: a {curve.a:.4g}{bend}, error {curve.sd:.2f}, "
-            f"autocorrelation {curve.autocorrelation:.2f}, AIC {self.aic:.1f}"
+            f"{curve.shape}: a {curve.a:.4g}{bend}, error {curve.recruitment_sd:.2f}, "
+            f"autocorrelation {curve.recruitment_autocorrelation:.2f}, AIC {self.aic:.1f}"
         )
 
 
@@ -106,8 +106,10 @@ def fit_recruitment(
         shape=shape,
         a=float(a),
         b=float(b),
-        sd=float(np.sqrt(np.mean(errors**2))),
-        autocorrelation=float(centred[1:] @ centred[:-1] / max(centred @ centred, 1e-300)),
+        recruitment_sd=float(np.sqrt(np.mean(errors**2))),
+        recruitment_autocorrelation=float(
+            centred[1:] @ centred[:-1] / max(centred @ centred, 1e-300)
+        ),
     )
     return RecruitmentFit(pairs, curve, errors, ("a" not in fixed) + bends, identified)
 

@@ -49,9 +49,9 @@ class _Matrix:
     columns: list[str]
 
 
-def write_rdata(run: Run, path: FilePath) -> Path:
-    """Write a run for R scripts. In R, ``load(path)`` gives mseR's list ``blob``."""
-    return write_whole(path, rdata_bytes(run))
+def write_rdata(run: Run, file: FilePath) -> Path:
+    """Write a run for R scripts. In R, ``load(file)`` gives mseR's list ``blob``."""
+    return write_whole(file, rdata_bytes(run))
 
 
 def rdata_bytes(run: Run) -> bytes:

@@ -30,7 +30,7 @@ def split(setup: Setup, pieces: int) -> list[Streams]:
     """Chunks of equal size that fit in memory, and at least about this many."""
     stock, procedure, total = setup.stock, setup.procedure, setup.replicates
     samples = sum(bool(s.at_age or s.fish_aged) for s in procedure.surveys.values())
-    ages = len(stock.age_range) * (1 + samples + procedure.uses_survey_at_age)
+    ages = len(stock.ages) * (1 + samples + procedure.uses_survey_at_age)
     largest = _fitting(_CHUNK_VALUES, len(stock.years) * max(ages, stock.area_count))
     size = ceil(total / max(pieces, ceil(total / largest)))
     return [Streams(setup.seed, first, min(size, total - first)) for first in range(0, total, size)]

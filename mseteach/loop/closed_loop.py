@@ -51,7 +51,7 @@ class ClosedLoop:
         procedure.require_data(stock)
         self.procedure = procedure
         self._years, self._managed_years = stock.years, stock.managed_years
-        self._ages = stock.age_range
+        self._ages = stock.ages
         self._replicates = range(streams.first + 1, streams.first + streams.count + 1)
         self._population = stock.start(streams)
         self._observer = Observer(

@@ -74,11 +74,11 @@ def _require_assessment_data(procedure: "Procedure", stock: Stock, stations: Arr
                     f"The survey's {name} is {shown(value)}, but XSA uses the stock's own survey at "
                     "age. Leave it out, and change the stock's log_catchability or catchability_drift."
                 )
-        seen = np.isin(stock.age_range, surveyed_ages)
+        seen = np.isin(stock.ages, surveyed_ages)
         estimator.require("at age", stations[:, None] * seen, stock.first_age)
     if isinstance(estimator, Model):
         shape, life = (1, len(stations)), procedure.told_life_history(stock)
-        counts = np.ones((*shape, stock.age_range.stop)) if procedure.survey.fish_aged else None
+        counts = np.ones((*shape, stock.ages.stop)) if procedure.survey.fish_aged else None
         estimator.require(
             Evidence(np.ones(shape), stations[None], counts, life, spawning_index=True)
         )

@@ -185,7 +185,7 @@ class Run:
         elif quantity == "area_biomass":
             axes["area"] = range(1, self.stock.area_count + 1)
         else:
-            axes["age"] = self.stock.age_range
+            axes["age"] = self.stock.ages
         dimensions = list(axes)[: values.ndim]
         coordinates = {name: np.array(axes[name]) for name in dimensions}
         label, unit = self.describe(quantity)

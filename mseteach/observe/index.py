@@ -16,7 +16,7 @@ class IndexObserver:
         self, survey: Survey, stock: Stock, population: Population, streams: Streams, source: str
     ) -> None:
         self._survey, self._stock, self._population, self._seen = survey, stock, population, 0
-        years, ages = len(stock.years), len(stock.age_range)
+        years, ages = len(stock.years), len(stock.ages)
         by_year = (years, 1, 1) if survey.at_age else (years, 1)
         stations = survey.stations_by_year(stock).reshape(by_year)
         self._scale = stock.catchability_by_year().reshape(by_year)
@@ -32,9 +32,7 @@ class IndexObserver:
         if survey.at_age:
             noise = streams.normal_at_age(source, years, ages)
             first, last = survey.ages or (0, np.inf)
-            self.log_sd = self.log_sd * [
-                1 if first <= a <= last else np.nan for a in stock.age_range
-            ]
+            self.log_sd = self.log_sd * [1 if first <= a <= last else np.nan for a in stock.ages]
         else:
             noise = streams.normal(source, years)
         noise = correlated(noise, survey.autocorrelation)
@@ -53,7 +51,7 @@ class IndexObserver:
         if not isinstance(value, Varying):
             return np.array(value)
         if survey.at_age:
-            return value.table(stock.years, stock.age_range, survey.season or 1)[:, None]
+            return value.table(stock.years, stock.ages, survey.season or 1)[:, None]
         return value.table(stock.years, range(1), survey.season or 1)
 
     def _error(self, noise: Array) -> Array:

@@ -35,7 +35,7 @@ class Observer:
         }
         self.index = self._indices[survey.name].values
         self.catch = np.full(self.index.shape, np.nan)
-        years, ages = len(stock.years), len(stock.age_range)
+        years, ages = len(stock.years), len(stock.ages)
 
         self._reporting: Array | None = None
         if survey.reporting_sd:

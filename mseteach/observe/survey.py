@@ -122,7 +122,7 @@ class Survey(Settings):
 
     def require(self, stock: Stock, lag: int) -> None:
         """Say what is missing if this survey cannot be made on the stock."""
-        title, ages = f"Survey {self.name!r}", stock.age_range
+        title, ages = f"Survey {self.name!r}", stock.ages
         if not ages and (self.fish_aged or self.ageing_error):
             raise InputError(f"{title} samples the catch for ages, but this stock has none.")
         if not ages and self.quantity != "biomass":

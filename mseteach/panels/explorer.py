@@ -38,6 +38,7 @@ _GROUPS = {
         "procedure.implementation.",
         "stock.catchability",
         "stock.recruitment_sd",
+        "stock.recruitment.recruitment_sd",
         "stock.process_sd",
     ),
 }

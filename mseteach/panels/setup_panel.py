@@ -229,7 +229,7 @@ def _points_html(stock: Stock) -> str:
         "b_msy",
         "msy",
         "f_msy",
-        *(["f_01", "f_40", "f_max"] * hasattr(stock, "ages")),
+        *(["f_01", "f_40", "f_max"] * bool(stock.ages)),
         "f_crash",
     ]
     items = [

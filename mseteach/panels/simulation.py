@@ -79,7 +79,7 @@ class SimulationPanel(SetupPanel):
             return self.form.add(AgeStructuredStock, names, title)
 
         productivity = "unfished_biomass steepness recruitment_autocorrelation recruitment_sd"
-        conditions = "last_year first_managed_year ages initial_depletion history msy_method"
+        conditions = "last_year first_managed_year max_age initial_depletion history msy_method"
         life = (
             "maturity_50 maturity_95 selectivity_50 selectivity_95 natural_mortality "
             "weight_coefficient weight_exponent asymptotic_length length_at_age_1 growth_rate length_cv"

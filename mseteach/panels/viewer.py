@@ -38,7 +38,7 @@ _PLOTS: dict[str, tuple[str, Callable[..., Sheet]]] = {
     "SSB, catch, F": ("biomass", plots.series.sheet),
     "SSB, catch, recruitment": (
         "recruitment",
-        partial(plots.series.sheet, quantities=("biomass", "catch", "recruitment")),
+        partial(plots.series.sheet, quantity=("biomass", "catch", "recruitment")),
     ),
     "Biomass, surveys, estimate": ("index", plots.surveys.sheet),
     "Survey against biomass": ("index", plots.survey_scatter.sheet),

@@ -62,7 +62,8 @@ def recruitment_fit(fit: RecruitmentFit) -> Sheet:
     low, middle, high = (
         ndtri(betaincinv(ranks, ranks[::-1], chance)) for chance in (0.025, 0.5, 0.975)
     )
-    band = layers.band(middle, fit.curve.sd * low, fit.curve.sd * high, GREY, "95% if normal")
+    sd = fit.curve.recruitment_sd
+    band = layers.band(middle, sd * low, sd * high, GREY, "95% if normal")
     title = fit.curve.shape.replace("_", " ").capitalize() + " (not identified)" * (
         not fit.identified
     )

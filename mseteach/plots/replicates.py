@@ -58,7 +58,7 @@ class Replicate:
 def series(
     run: Run,
     replicate: int = 1,
-    quantities: Sequence[str] = ("biomass", "catch", "fishing_mortality"),
+    quantity: str | Sequence[str] = ("biomass", "catch", "fishing_mortality"),
     *,
     projection_only: bool = False,
     shared_scale: bool = False,
@@ -66,7 +66,7 @@ def series(
 ) -> Sheet:
     """Yearly series of one replicate, one above the other."""
     one = Replicate(run, replicate, projection_only, shared_scale, until)
-    names = [quantities] if isinstance(quantities, str) else quantities
+    names = [quantity] if isinstance(quantity, str) else quantity
     charts: list[Chart] = []
     for name in names:
         drawn = [layers.line(one.years, one[name]), one.start_of_management()]

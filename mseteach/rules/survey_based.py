@@ -97,10 +97,10 @@ class TotalMortalityRule(SurveyRule):
     def require(self, surveys: Mapping[str, Survey], stock: Stock) -> Survey:
         survey = super().require(surveys, stock)
         gap = np.diff(np.flatnonzero(~np.isnan(survey.stations_by_year(stock)))).max(initial=1)
-        first, last = survey.ages or (stock.first_age, stock.age_range[-1])
+        first, last = survey.ages or (stock.first_age, stock.ages[-1])
         if (survey.season or 1) < stock.recruitment_season:
             first = max(first, stock.first_age + 1)
-        last = min(last, stock.age_range[-2]) - gap
+        last = min(last, stock.ages[-2]) - gap
         for name in ("juvenile_ages", "adult_ages"):
             if not first <= (ages := getattr(self, name))[0] <= ages[1] <= last:
                 raise InputError(

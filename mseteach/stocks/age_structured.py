@@ -96,7 +96,7 @@ class AgeStructuredStock(RecruitmentErrors, StockWithAges):
     first_managed_year: int = setting(
         50, "First managed year", "The procedure sets the TAC from this year on.",
         par="pars$tMP", ge=2, le=limits.YEARS)
-    ages: int = setting(
+    max_age: int = setting(
         25, "Number of age classes", "Ages run from 1; the last one holds all older fish too.",
         par="pars$nAges", ge=3, le=limits.AGES)
     initial_depletion: float = setting(
@@ -124,14 +124,18 @@ class AgeStructuredStock(RecruitmentErrors, StockWithAges):
             if getattr(self, larger) <= (other := getattr(self, smaller)):
                 yield larger, f"above the {self.spec(smaller).label.lower()} ({other:g})"
         for name in ("maturity_50", "selectivity_50"):
-            if getattr(self, name) > self.ages:
-                yield name, f"at most the number of age classes ({self.ages})"
-        if self.ages * self.last_year > limits.YEAR_AGES:
-            yield "ages", f"at most {limits.YEAR_AGES // self.last_year} with this many years"
+            if getattr(self, name) > self.max_age:
+                yield name, f"at most the number of age classes ({self.max_age})"
+        if self.max_age * self.last_year > limits.YEAR_AGES:
+            yield "max_age", f"at most {limits.YEAR_AGES // self.last_year} with this many years"
 
     @property
     def years(self) -> range:
         return range(1, self.last_year + 1)
+
+    @property
+    def ages(self) -> range:
+        return range(1, self.max_age + 1)
 
     @property
     def managed_years(self) -> range:
@@ -152,7 +156,7 @@ class AgeStructuredStock(RecruitmentErrors, StockWithAges):
             np.array(1.0), self.weight_coefficient, self.weight_exponent, self.length_cv
         )
         return LifeHistory(
-            max_age=self.ages,
+            max_age=self.max_age,
             natural_mortality=self.natural_mortality,
             steepness=self.steepness,
             recruitment_sd=float(np.clip(self._long_run_sd(), 0.05, 500)),
@@ -172,16 +176,16 @@ class AgeStructuredStock(RecruitmentErrors, StockWithAges):
 
         curves = self._equilibrium()
         columns = {
-            "length": self._lengths(np.arange(1, self.ages + 1)),
+            "length": self._lengths(np.array(self.ages)),
             "weight": curves.schedules.weight,
             "maturity": curves.schedules.maturity,
             "selectivity": curves.schedules.selectivity,
             "unfished_numbers": curves.numbers(np.array(0.0)),
         }
-        return pd.DataFrame(columns, index=pd.RangeIndex(1, self.ages + 1, name="age"))
+        return pd.DataFrame(columns, index=pd.RangeIndex(1, self.max_age + 1, name="age"))
 
     def retained(self, minimum_size: Array) -> Array:
-        lengths = self._lengths(np.array(self.age_range))
+        lengths = self._lengths(np.array(self.ages))
         return life_history.share_longer(minimum_size, lengths, self.length_cv)
 
     def _after_history(self, streams: Streams) -> AgePopulation:
@@ -209,7 +213,7 @@ class AgeStructuredStock(RecruitmentErrors, StockWithAges):
         )
 
     def _dynamics(self) -> AgeDynamics:
-        ages = np.arange(1, self.ages + 1)
+        ages = np.array(self.ages)
         schedules = life_history.Schedules(
             weight=life_history.mean_weight(
                 self._lengths(ages), self.weight_coefficient, self.weight_exponent, self.length_cv

@@ -176,9 +176,9 @@ class Stock(Settings):
         return 0.5
 
     @property
-    def age_range(self) -> range:
+    def ages(self) -> range:
         """The ages, the last being a plus group. Empty for a stock without ages."""
-        return range(self.first_age, self.first_age + getattr(self, "ages", 0))
+        return range(0)
 
     @property
     def season_count(self) -> int:

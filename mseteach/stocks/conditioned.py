@@ -45,8 +45,9 @@ class RecruitmentCurve(RecruitmentErrors):
     shape: Shape = setting(..., "Recruitment curve", "The form of the curve.")
     a: float = setting(..., "Recruitment a", "The curve's scale.", gt=0)
     b: float = setting(1.0, "Recruitment b", "The curve's bend.", gt=0)
-    sd: float = setting(0.0, "Recruitment error", "Long-run SD of log residuals.", ge=0, le=5)
-    autocorrelation: float = setting(
+    recruitment_sd: float = setting(
+        0.0, "Recruitment error", "Long-run SD of log residuals.", ge=0, le=5)
+    recruitment_autocorrelation: float = setting(
         0.0, "Recruitment autocorrelation", "Lag-1 correlation of log residuals.", gt=-1, lt=1)
     bias_correction: bool = setting(
         False, "Bias correction", "Whether the curve is the mean recruitment, or else the median.")
@@ -54,7 +55,7 @@ class RecruitmentCurve(RecruitmentErrors):
 
     def multipliers(self, noise: Array) -> Array:
         """Recruitment over the curve's value, from standard normal noise by year and replicate."""
-        return self._luck(noise, self.sd, self.autocorrelation)
+        return self._luck(noise, self.recruitment_sd, self.recruitment_autocorrelation)
 
     def curve(self) -> Recruitment:
         return flr_curve(self.shape, self.a, self.b)
@@ -111,7 +112,7 @@ class ConditionedStock(StockWithAges, StockFromData):
                 block.shape != (self.numbers.shape[0], *self.data.shape)
                 or not (block.array >= 0).all()
             ):
-                yield name, f"0 or more, and shaped (draw, {years}, {self.ages})"
+                yield name, f"0 or more, and shaped (draw, {years}, {len(self.ages)})"
                 return
         if self.recent_years > years or self.first_age > years:
             yield (
@@ -151,13 +152,12 @@ class ConditionedStock(StockWithAges, StockFromData):
             raise InputError(
                 f"A minimum size needs growth: give the stock a life_history with {', '.join(growth)}."
             )
-        lengths = self.life_history.length(np.array(self.age_range))
+        lengths = self.life_history.length(np.array(self.ages))
         return share_longer(minimum_size, lengths, _LENGTH_CV)
 
     @property
-    def ages(self) -> int:
-        """The number of age classes."""
-        return len(self.data.ages)
+    def ages(self) -> range:
+        return self.data.ages
 
     @property
     def first_age(self) -> int:
@@ -238,7 +238,7 @@ class ConditionedStock(StockWithAges, StockFromData):
         logs = means + sds * streams.normal_at_age("survey at age", len(self.years), len(ages))
         if self.given_catchability:
             logs = _drawn(self.given_catchability, streams)[: len(self.years)]
-        found = np.full((*logs.shape[:2], self.ages), np.nan)
+        found = np.full((*logs.shape[:2], len(self.ages)), np.nan)
         found[..., ages - self.first_age] = np.exp(logs)
         return found
 

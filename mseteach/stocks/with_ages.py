@@ -46,8 +46,8 @@ class StockWithAges(Stock):
             if not (year in allowed and year > earliest and age_50 < age_95):
                 order = f"in order of year, within {allowed.start} to {allowed.stop - 1}"
                 yield "selectivity_changes", f"{order}, each with its age at 50% below that at 95%"
-            elif age_50 > self.age_range[-1]:
-                yield "selectivity_changes", f"with no age at 50% above {self.age_range[-1]}"
+            elif age_50 > self.ages[-1]:
+                yield "selectivity_changes", f"with no age at 50% above {self.ages[-1]}"
             earliest = year
 
     @property
@@ -93,7 +93,7 @@ class StockWithAges(Stock):
     def _changed_selectivity(self) -> Iterator[tuple[int, Array]]:
         """The row from which each change holds, with its curve."""
         for year, age_50, age_95 in self.selectivity_changes:
-            yield year - self.years.start, logistic(np.array(self.age_range), age_50, age_95)
+            yield year - self.years.start, logistic(np.array(self.ages), age_50, age_95)
 
     def equilibrium(self, fishing_mortality: Array | list[float] | None = None) -> "pd.DataFrame":
         """Where the stock settles under each constant F (by default, from 0 to past Fcrash)."""

@@ -200,7 +200,7 @@ def _has_samples(report: Report) -> bool:
 
 def _curve(report: Report) -> RecruitmentCurve:
     code, slope, crowding = (np.float64(report.value(label)) for label in ("rectype", "so", "beta"))
-    spread: dict[str, Any] = {"sd": report.value("tau"), "bias_correction": True}
+    spread: dict[str, Any] = {"recruitment_sd": report.value("tau"), "bias_correction": True}
     if code == 1:
         return RecruitmentCurve(shape="beverton_holt", a=slope / crowding, b=1 / crowding, **spread)
     if code == 2:

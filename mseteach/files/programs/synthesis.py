@@ -206,8 +206,8 @@ def _curve(
     if report.text("parameters", r"\d+\s+(SR_\S*_(?:BLK|DEV|ENV|Trend))"):
         notes.append("Recruitment parameters change over time; the future uses their base values.")
     spread: dict[str, Any] = {
-        "sd": parameters["recruitment_sd"],
-        "autocorrelation": parameters["autocorrelation"],
+        "recruitment_sd": parameters["recruitment_sd"],
+        "recruitment_autocorrelation": parameters["autocorrelation"],
     }
     return RecruitmentCurve(**form, **spread, bias_correction=True)
 
