@@ -137,7 +137,7 @@ def test_a_zip_restores_runs_archives_and_settings_once(tmp_path, members, small
         (lambda members: zipped({k: v[:9000] for k, v in members.items()}), "is damaged"),
         (lambda members: zipped({"notes.txt": b"hello"}), "not a project"),
         (lambda members: zipped(members)[:-30], "not a whole"),
-        (lambda members: zipped(members | {"big": bytes(3_000_000)}), "more than the limit"),
+        (lambda members: zipped(members | {"big": bytes(3_000_000)}), "more than 2 MB, the limit"),
         (zipped, "different runs called 'S1MP1'"),
     ],
 )

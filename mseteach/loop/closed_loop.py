@@ -1,5 +1,6 @@
 """The closed loop: stock -> observe -> estimate -> rule -> implement -> stock."""
 
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -71,7 +72,7 @@ class ClosedLoop:
         )
         self._needs_estimate = getattr(procedure.rule, "uses_estimate", True)
         self._memory: dict[str, Any] = {}
-        self._noise = streams.normal("implementation", len(self._managed_years))
+        self._noise = cache(partial(streams.normal, "implementation", len(self._managed_years)))
         shape = (len(self._years), streams.count)
         self._decisions = {name: np.full(shape, np.nan) for name in ("estimate", "tac")}
         self._fallback = np.zeros(shape, dtype=np.int8)
@@ -129,16 +130,18 @@ class ClosedLoop:
         )
 
     def _fishery(self) -> Fishery:
+        managed = self.year - self._managed_years.start
         return Fishery(
             year=self.year,
             biomass=read_only(self._population.series["biomass"][self._row]),
             last_catch=self.last_catch,
-            noise=self._noise[self.year - self._managed_years[0]],
+            _draw=lambda: self._noise()[managed],
         )
 
     def _flag(self, stage: str, failed: Array) -> Array:
         """Record the replicates in which a stage gave no number."""
-        self._fallback[self._row, failed] = STAGES.index(stage) + 1
+        if np.count_nonzero(failed):
+            self._fallback[self._row, failed] = STAGES.index(stage) + 1
         return failed
 
     def record(self) -> dict[str, Array]:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from mseteach.arrays import Array
 from mseteach.errors import StageError, shown
 from mseteach.rules.advice import Advice
+from mseteach.settings import Settings
 
 STAGES = ("estimator", "rule", "implementation")
 """A run's ``fallback`` series is 0, or the position from 1 of the stage that gave no number."""
@@ -21,6 +23,17 @@ _ARRAY_HINT = (
 
 def arguments_taken(function: Callable[..., Any]) -> int:
     """How many arguments to pass: all that are required, and `data` or `fishery` if it is named."""
+    if isinstance(function, Settings):  # reading a signature is slow, and a class has only one
+        return _count_for_class(type(function)) - 1
+    return _count(function)
+
+
+@cache
+def _count_for_class(kind: Any) -> int:
+    return _count(kind.__call__)
+
+
+def _count(function: Callable[..., Any]) -> int:
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):  # built into NumPy or Python

@@ -101,9 +101,10 @@ def replicate_values(run: Run, period: Period | int | None = None) -> dict[str, 
     depletion, catch = run.values("depletion", period), run.values("catch", period)
     biomass = run.values("biomass", period)
     total, change = catch.sum(axis=1), catch_changes(run, period)[0].sum(axis=1)
+    fished = total > 1e-300 * change  # a smaller catch is none, and the ratio would overflow
     return {
         "average_catch": catch.mean(axis=1),
-        "aav": np.divide(change, total, out=np.zeros_like(total), where=total > 0),
+        "aav": np.divide(change, total, out=np.zeros_like(total), where=fished),
         "average_depletion": depletion.mean(axis=1),
         "final_depletion": depletion[:, -1],
         "lowest_depletion": depletion.min(axis=1),

@@ -1,5 +1,6 @@
 """Implementation error: from the TAC to the catch that the fleet tries to take."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from mseteach.arrays import Array, lognormal
@@ -14,8 +15,12 @@ class Fishery:
     biomass: Array
     """The true biomass at the start of the year, for each replicate."""
     last_catch: Array
-    noise: Array
-    """One standard normal draw for each replicate, the same under every procedure."""
+    _draw: Callable[[], Array]
+
+    @property
+    def noise(self) -> Array:
+        """One standard normal draw for each replicate, the same under every procedure."""
+        return self._draw()
 
 
 class Implementation(Settings):
