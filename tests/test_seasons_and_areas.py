@@ -274,3 +274,57 @@ def test_refusals(make, message):
 def test_faulty_advice_is_explained(advice, message):
     with pytest.raises(mse.StageError, match=message):
         mse.simulate(STOCK.replace(areas=AREAS), mse.Procedure(rule=lambda _: advice), 2)
+
+
+@st.composite
+def mixed_setups(draw):
+    def pick(*choices):
+        return draw(st.sampled_from(choices))
+
+    effort = np.array(
+        draw(st.lists(st.sampled_from([0, 1, 5]), min_size=1, max_size=4).filter(any))
+    )
+    season = st.integers(1, len(effort))
+    seasons = mse.Seasons(
+        effort / effort.sum(),
+        mortality_shares=pick(None, effort[::-1] / effort.sum()),
+        recruitment_season=draw(season),
+        spawning_season=draw(season),
+        f_before_spawning=pick(0, 0.5, 1),
+    )
+    stock = STOCK.replace(
+        last_year=18,
+        seasons=pick(None, seasons),
+        areas=AREAS,
+        catch_equation=pick("baranov", "harvest_rate"),
+        recruitment=pick("beverton_holt", "ricker", "hockey_stick", "mean"),
+        history=pick("rise_and_fall", "equilibrium"),
+        selectivity_50=pick(2, 11.5),
+        selectivity_95=pick(12, 30),
+        selectivity_changes=pick([], [(5, 1, 2)], [(14, 10, 30)]),
+        initial_depletion=pick(0.05, 0.5, 1),
+        regime_shift=pick(0, 1),
+    )
+    procedure = mse.Procedure(
+        rule=pick(
+            mse.ConstantCatch(1e3), mse.ConstantEffort(50), mse.DFORule(), mse.IndexRatioRule()
+        ),
+        closed_areas=pick([], [1], [1, 2]),
+        minimum_size=pick(None, 40, 1e4),
+        survey=mse.Survey(error=pick("normal", "gamma"), cv=pick(0, 2), power=pick(0.2, 1)),
+    )
+    return stock, procedure
+
+
+@settings(max_examples=40)
+@given(mixed_setups())
+def test_any_mix_of_options_gives_a_sound_run(setup):
+    try:
+        run = mse.simulate(*setup, 2)
+    except mse.InputError as error:
+        assert "no constant fishing rate" in str(error)
+        return
+    for name in ("biomass", "catch", "fishing_mortality", "numbers", "area_biomass"):
+        assert (run.values(name) >= 0).all() and np.isfinite(run.values(name)).all(), name
+    assert_allclose(run.area_biomass.sum("area"), run.total_biomass)
+    assert not (run.catch > run.tac * (1 + 1e-9)).any()

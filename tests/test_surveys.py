@@ -209,3 +209,10 @@ def test_a_setting_that_may_vary_can_still_be_tuned():
 def test_xsa_refuses_options_that_its_survey_would_ignore():
     with pytest.raises(mse.InputError, match=r"power is 0\.5, but XSA"):
         mse.ices_procedure().replace(power=0.5).require_data(mse.condition(*mse.plaice_like()))
+
+
+def test_the_explorer_offers_the_sliders_that_matter(tmp_path):
+    procedure = mse.Procedure(rule=mse.IndexRatioRule(), survey=mse.Survey(cv=0.2))
+    panel = mse.gui_explore(STOCK, procedure, replicates=5, project=tmp_path)
+    offered = {path.split(".")[-1] for path in panel.sliders}
+    assert offered >= {"span", "cv", "power"} and not offered & {"stations", "points"}

@@ -15,6 +15,7 @@ from mseteach.files.tracker import free_procedure_label, require_label
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
 from mseteach.loop.simulate import run_setup
+from mseteach.observe.varying import Varying
 from mseteach.panels.panel import Panel
 from mseteach.panels.parts import beside, heading, row, styled
 from mseteach.performance.objectives import Goals
@@ -32,6 +33,8 @@ _GROUPS = {
     "Survey and estimate": (
         "procedure.survey.every",
         "procedure.survey.stations",
+        "procedure.survey.cv",
+        "procedure.survey.power",
         "procedure.estimator.",
     ),
     "Errors": (
@@ -46,18 +49,32 @@ _RANGES: dict[str, Range] = {
     "every": (1, 6), "stations": (5, 300), "gain": (0.05, 1), "points": (1, 10), "smoothing": (0, 0.9),
     "overshoot": (-0.3, 0.5), "catch_sd": (0, 0.5), "catchability": (0.5, 2), "recruitment_sd": (0, 1.2),
     "process_sd": (0, 0.3), "rate": (0, 0.4), "lowest_rate": (0, 0.1), "fraction": (0, 2),
+    "cv": (0, 0.8), "power": (0.2, 1.5), "span": (1, 6), "effort": (0, 3), "juvenile_limit": (0.1, 1.5),
+    "adult_limit": (0.1, 1.5),
 }  # fmt: skip
+
+
+def _idle_settings(procedure: Procedure) -> tuple[str, ...]:
+    """The starts of the paths whose sliders would do nothing, or do not suit the procedure."""
+    survey = procedure.survey
+    idle = ["survey.cv", "survey.power"] if survey.cv is None else ["survey.stations"]
+    idle += [
+        f"survey.{name}" for name in ("cv", "power") if isinstance(getattr(survey, name), Varying)
+    ]
+    idle += ["estimator."] * (not getattr(procedure.rule, "uses_estimate", True))
+    return tuple(f"procedure.{start}" for start in idle)
 
 
 def _default_sliders(setup: Setup) -> dict[str, dict[str, Range]]:
     """For each group, the range of each of its settings that is a number."""
     points, groups = setup.stock.reference_points, {}
     scaled = {"removal_rate": (0, 3 * points.f_msy), "tac": (0, 2 * points.msy)}
+    idle = _idle_settings(setup.procedure)
     for title, starts in _GROUPS.items():
         ranges = {}
         for path, spec, value in setup.walk():
             wanted = any(path == s or (s.endswith(".") and path.startswith(s)) for s in starts)
-            if wanted and spec.type in (int, float):
+            if wanted and spec.type in (int, float) and not path.startswith(idle):
                 biomass = (0, {"× Bmsy": 2, "× B0": 1}.get(spec.unit, points.b0))
                 usual = (_RANGES | scaled | {"limit": biomass, "upper": biomass}).get(spec.name)
                 if usual:

@@ -268,8 +268,7 @@ def _shared_history(stock: AgeStructuredStock, streams: Streams) -> AgePopulatio
     years, steady = stock.first_managed_year - 1, stock._steady_rate()
     first_numbers = stock._equilibrium(1).numbers(np.array(steady))
     target = stock.initial_depletion * stock.unfished_biomass
-    rates, aimed = np.full((years, streams.count), steady), stock.history != "equilibrium"
-    if aimed:
+    if aimed := stock.history != "equilibrium":
         history = History(
             dynamics,
             first_numbers,
@@ -278,6 +277,9 @@ def _shared_history(stock: AgeStructuredStock, streams: Streams) -> AgePopulatio
             stock.initial_depletion,
         )
         rates = getattr(history, stock.history)()
+    else:  # a change of selectivity can lower the cap
+        caps = [dynamics.fishing.highest_rate(year) for year in dynamics.schedules[:years]]
+        rates = np.tile(np.minimum(steady, caps)[:, None], streams.count)
     population = AgePopulation(dynamics, multipliers, first_numbers)
     for row, rate in enumerate(rates):
         population.fish_at_rate(row, rate)
