@@ -52,6 +52,11 @@ def described(name, thing):
     return arguments(name, thing) if takes_arguments else [name]
 
 
+def member_of(thing, name):
+    value = getattr(thing, name)
+    return described(f"{type(thing).__name__}.{name}", value if inspect.ismethod(value) else None)
+
+
 def commands():
     (choices,) = (
         a.choices for a in _parser()._actions if isinstance(a, argparse._SubParsersAction)
@@ -69,16 +74,22 @@ def surface(examples):
     for example, members in re.findall(r"^\| `(.+?)` \| (.+) \|$", PAGE, re.MULTILINE):
         thing = eval(example, examples)
         for member in re.findall(r"`(\w+)`", members.split(", and those")[0]):
-            value = getattr(thing, member)
-            yield from described(
-                f"{type(thing).__name__}.{member}", value if inspect.ismethod(value) else None
-            )
+            yield from member_of(thing, member)
     for kind, members in ((mse.Exercise, "check passed"), (ImportedAssessment, "catch_data stock")):
         for member in members.split():
             yield from described(f"{kind.__name__}.{member}", getattr(kind, member))
     for name in ("task", "need", "need_type", "need_number", "sampling_error", "Variant"):
         yield from described(f"mseteach.course.checks.{name}", getattr(checks, name))
     yield from (f"Run.{name}" for name in examples["other"].quantities)
+    for name in ("seed", "stock", "between"):
+        yield from member_of(checks.Variant(), name)
+    for name in ("seed", "stock"):
+        yield from member_of(mse.Exercise("1-redfish", folder=ROOT / "exercises"), name)
+    yield from (
+        f"ImportedAssessment.{name}"
+        for name in ImportedAssessment.__annotations__
+        if name[0] != "_"
+    )
     yield from commands()
 
 

@@ -279,7 +279,7 @@ def _shared_history(stock: AgeStructuredStock, streams: Streams) -> AgePopulatio
         rates = getattr(history, stock.history)()
     else:  # a change of selectivity can lower the cap
         caps = [dynamics.fishing.highest_rate(year) for year in dynamics.schedules[:years]]
-        rates = np.tile(np.minimum(steady, caps)[:, None], streams.count)
+        rates = np.tile(np.minimum(steady, np.array(caps))[:, None], streams.count)
     population = AgePopulation(dynamics, multipliers, first_numbers)
     for row, rate in enumerate(rates):
         population.fish_at_rate(row, rate)
