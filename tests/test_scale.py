@@ -261,6 +261,17 @@ procedure = mse.Procedure(rule=rule)
 grid = mse.robustness(worlds, procedure, 6, project="project", workers=workers)
 print(len(grid.resume(workers=workers)), os.getpid())
 """
+WITHOUT_DASK = """
+import runpy, sys
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
+
+search = PathFinder.find_spec
+hidden = "dask", "distributed"
+PathFinder.find_spec = lambda name, *rest: None if name in hidden else search(name, *rest)
+assert find_spec("dask") is None
+runpy.run_path("script.py", run_name="__main__")
+"""
 
 
 def test_a_new_process_without_dask_shares_out_only_the_unfinished_cells(tmp_path, monkeypatch):
@@ -268,9 +279,7 @@ def test_a_new_process_without_dask_shares_out_only_the_unfinished_cells(tmp_pat
     monkeypatch.setattr(sys, "argv", ["script.py", "2", "1"])
     (tmp_path / "script.py").write_text(SCRIPT)
     names = runpy.run_path(str(tmp_path / "script.py"), run_name="__main__")
-    without_dask = "import sys, runpy; sys.modules.update(dask=None, distributed=None); "
-    start = "runpy.run_path('script.py', run_name='__main__')"
-    command = [sys.executable, "-c", without_dask + start, "5", "2"]
+    command = [sys.executable, "-c", WITHOUT_DASK, "5", "2"]
     cells, process = subprocess.check_output(command, text=True, timeout=120).split()
     assert cells == "5" and calls(tmp_path) == [6] * 5
     assert not list(tmp_path.glob(f"* {process} *.call"))

@@ -102,14 +102,13 @@ def fit_recruitment(
         )
     errors, a = residuals(b)
     centred = errors - errors.mean()
+    spread = max(float(centred @ centred), 1e-300)
     curve = RecruitmentCurve(
         shape=shape,
         a=float(a),
         b=float(b),
         recruitment_sd=float(np.sqrt(np.mean(errors**2))),
-        recruitment_autocorrelation=float(
-            centred[1:] @ centred[:-1] / max(centred @ centred, 1e-300)
-        ),
+        recruitment_autocorrelation=float(centred[1:] @ centred[:-1]) / spread,
     )
     return RecruitmentFit(pairs, curve, errors, ("a" not in fixed) + bends, identified)
 

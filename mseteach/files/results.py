@@ -1,6 +1,5 @@
 """One run in one NetCDF file, which R opens with ncdf4. docs/files.md gives the layout."""
 
-import inspect
 import json
 from dataclasses import dataclass
 from importlib import import_module
@@ -14,7 +13,7 @@ from mseteach.errors import InputError, shown
 from mseteach.files.atomic import write_whole
 from mseteach.files.netcdf import netcdf_pieces, pieces, read_netcdf
 from mseteach.files.text import FilePath
-from mseteach.loop.captured import digest
+from mseteach.loop.captured import digest, text_of
 from mseteach.loop.procedure import Setup
 from mseteach.loop.run import Run
 from mseteach.loop.stages import name_of
@@ -76,13 +75,8 @@ def to_plain(value: Any) -> Any:
 
 
 def source_of(function: Any) -> str:
-    """A function's text, or nothing if Python does not have it."""
-    if isinstance(function, StoredFunction):
-        return function.source
-    try:
-        return inspect.getsource(function)
-    except (OSError, TypeError):
-        return ""
+    """The text of a function, whether it is live or stored."""
+    return function.source if isinstance(function, StoredFunction) else text_of(function)
 
 
 def from_plain(value: Any) -> Any:

@@ -30,6 +30,16 @@ def digest(value: Any) -> str:
     return _digest(value, {}, 0)
 
 
+def text_of(function: Any) -> str:
+    """A function's text, or nothing if Python does not have it."""
+    try:
+        # For code given to exec, Python 3.13 may offer the unrelated text of its -c argument.
+        fileless = inspect.getfile(inspect.unwrap(function)) == "<string>"
+        return "" if fileless else inspect.getsource(function)
+    except (OSError, TypeError):
+        return ""
+
+
 def _digest(value: Any, seen: dict[int, tuple[Any, str]], depth: int) -> str:
     if isinstance(value, _PLAIN):
         return repr(value.item() if isinstance(value, np.generic) else value)
@@ -97,10 +107,7 @@ def _unwritten(attributes: Mapping[str, Any], kind: type) -> dict[str, Any]:
 def _function_parts(function: FunctionType) -> Iterator[Any]:
     code = function.__code__
     read, written = _names(code)
-    try:
-        yield inspect.getsource(code)
-    except OSError:
-        yield _compiled(code)
+    yield text_of(code) or _compiled(code)
     yield function.__defaults__, function.__kwdefaults__
     variables = {name: function.__globals__[name] for name in read if name in function.__globals__}
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
