@@ -85,6 +85,7 @@ def large_run() -> None:
             "mse.statistics(mse.simulate(s.stock, s.procedure, 100_000, progress=False))",
             "mseteach run": command.format(["run", par, "--replicates", "100000"]),
             "mseteach stats": command.format(["stats"]),
+            "mseteach report": command.format(["report", "--output", f"{folder}/report.html"]),
         }
         for task, code in tasks.items():
             print(f"100,000 mseR replicates, {task}: {peak_megabytes(code):.0f} MB", flush=True)
