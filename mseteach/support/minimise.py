@@ -19,7 +19,7 @@ _LONGEST_STEP = 1.0
 # Each trial step is a Gauss-Newton step with some damping, times a length.
 DAMPINGS = np.array([0, 0, 0, 0, 0, 0, 1e-6, 1e-4, 1e-2, 1])
 LENGTHS = np.array([1, 0.5, 0.25, 0.1, 0.04, 0.01, 1, 1, 1, 0.3])
-NARROW = 1e6
+NARROW, _NARROWEST = 1e6, 1e9
 STALLED_GAIN = 1e-5
 FLATTEST = 1e-8
 _FEW = 20
@@ -189,12 +189,18 @@ def _invert_large(hessians: Array, usable: Array) -> Array:
     return inverses
 
 
-def covariance_at(objective: Objective, minimum: Minimum, hessians: Array | None = None) -> Array:
-    """The inverse Hessians; NaN unless the slope is flat and the Hessian positive definite."""
+def covariance_at(
+    objective: Objective, minimum: Minimum, hessians: Array | None = None, rough: bool = False
+) -> Array:
+    """The inverse Hessians; NaN unless the slope is flat and the Hessian positive definite.
+
+    In the narrowest valleys rounding swamps second differences, and JᵀJ is the better guess. So it
+    is in any narrow valley after a ``rough`` search: a hair off the floor, its bend looks concave.
+    """
     if not minimum.parameters.size:
         return minimum.information
     if hessians is None:
         hessians = hessian_at(objective, minimum.parameters, minimum.value, minimum.information)
-    # In the narrowest valleys rounding swamps second differences, and JᵀJ is the better guess.
-    too_narrow = np.abs(minimum.information).max(axis=(1, 2), keepdims=True) > 1e9
+    steepest = np.abs(minimum.information).max(axis=(1, 2), keepdims=True)
+    too_narrow = steepest > (NARROW if rough else _NARROWEST)
     return invert(np.where(too_narrow, minimum.information, hessians), minimum.flat)

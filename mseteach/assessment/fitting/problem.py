@@ -253,9 +253,8 @@ class Problem:
             minimum = descend(
                 self.objective, self.derivatives(), start, **(limits if quick else {})
             )
-            covariance = (
-                covariance_at(self.value, minimum) if self.size <= _EXACT_CHECK_UP_TO else None
-            )
+            few = self.size <= _EXACT_CHECK_UP_TO
+            covariance = covariance_at(self.value, minimum, rough=quick) if few else None
             spread = invert(minimum.information, minimum.flat) if covariance is None else covariance
         return Solution(minimum, self._judge(minimum, spread), covariance)
 
