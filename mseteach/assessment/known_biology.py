@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mseteach.assessment.recruitment_curve import RecruitmentCurve
-from mseteach.stocks.biology import LifeHistory
+from mseteach.stocks.biology import GROWTH_CURVE, LifeHistory
 from mseteach.stocks.equilibrium import Equilibrium, survivorship
 from mseteach.stocks.life_history import logistic
 from mseteach.support.arrays import Array
@@ -13,7 +13,6 @@ from mseteach.support.arrays import Array
 _CUBIC = 1e-5
 """Tables by age have no lengths, so a fish of L cm is taken to weigh this times L³, in kg."""
 _STEEPNESS = (0.25, 0.95)  # the models' curves are undefined at 0.2 and at 1
-_GROWTH = ("asymptotic_length", "growth_rate", "age_at_length_0")
 
 
 def told_life_history(
@@ -38,7 +37,7 @@ def told_life_history(
     if not own_lengths:
         found |= _growth(age, schedules.living_weight)
     life = LifeHistory(**found | told)
-    if any(getattr(life, name) is None for name in _GROWTH):
+    if any(getattr(life, name) is None for name in GROWTH_CURVE):
         return life
     return life.replace(**_maturity(age, schedules.maturity, life) | told)
 

@@ -26,6 +26,7 @@ from mseteach.performance.wording import amount, rounded
 from mseteach.readers.programs.imported import ImportedAssessment
 from mseteach.rules.ices import ICESAdviceRule
 from mseteach.stocks.base import Stock
+from mseteach.stocks.catch_equation import share_caught
 from mseteach.support.errors import warn
 
 
@@ -106,8 +107,8 @@ def _discard_words(data: AgeData) -> str:
 def _catch_of(data: AgeData) -> pd.Series:
     """Numbers times weights; an assessment with no catch table gives its own by Baranov's equation."""
     biology, fishing = data.biology(), data.need("fishing_mortality")
-    total = fishing + biology["natural_mortality"]
-    numbers = data.need("stock_numbers") * fishing * -np.expm1(-total) / np.maximum(total, 1e-12)
+    natural = np.maximum(biology["natural_mortality"], 1e-12)  # an age may have no deaths at all
+    numbers = data.need("stock_numbers") * share_caught(fishing, natural)
     if "catch_numbers" in data.quantities:
         given = data["catch_numbers"].to_numpy()
         numbers = np.where(np.isnan(given), numbers, given)

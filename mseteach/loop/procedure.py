@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from mseteach.estimate.smoothers import MovingAverage
 from mseteach.loop.protocol import as_stage
 from mseteach.loop.requirements import require_measures, require_observations, require_timing
@@ -18,6 +16,7 @@ from mseteach.rules.tac_limits import TACLimits
 from mseteach.stocks.base import Stock
 from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.reference import ReferencePoints
+from mseteach.support.arrays import cv_of_sd
 from mseteach.support.limits import REPLICATE_YEARS, REPLICATES, SURVEYS, YEARS
 from mseteach.support.settings import Settings, setting
 from mseteach.support.streams import LARGEST_SEED
@@ -151,11 +150,7 @@ class Procedure(Settings):
         sds = {"index_cv": survey.log_sd(stock), "catch_cv": survey.reporting_sd}
         given = self.life_history or LifeHistory()
         return life.model_copy(
-            update={
-                name: float(np.sqrt(np.expm1(sd**2)))
-                for name, sd in sds.items()
-                if getattr(given, name) is None
-            }
+            update={name: cv_of_sd(sd) for name, sd in sds.items() if getattr(given, name) is None}
         )
 
     def told(self, stock: Stock) -> ReferencePoints:

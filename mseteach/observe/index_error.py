@@ -5,7 +5,7 @@ import numpy as np
 from mseteach.observe.survey import Survey
 from mseteach.observe.varying import Varying
 from mseteach.stocks.base import Population, Stock
-from mseteach.support.arrays import Array, correlated, lognormal
+from mseteach.support.arrays import Array, correlated, lognormal, sd_of_cv
 from mseteach.support.streams import Streams
 
 
@@ -32,7 +32,7 @@ class IndexErrors:
             self.log_sd = (error[:, None] if survey.at_age else error) / np.sqrt(stations)
         else:
             cv = self._table(survey.cv) + 0 * stations
-            self.log_sd = np.sqrt(np.log1p(cv**2))
+            self.log_sd = sd_of_cv(cv)
         if survey.at_age:
             noise = streams.normal_at_age(source, years, ages)
             first, last = survey.ages or (0, np.inf)

@@ -7,13 +7,11 @@ import numpy as np
 
 from mseteach.observe.sampling import sample_catch
 from mseteach.stocks.base import Population, Stock
+from mseteach.stocks.biology import GROWTH_CURVE, LENGTH_CV
 from mseteach.support.arrays import Array, read_only, sum_over_ages
 from mseteach.support.errors import InputError, warn
 from mseteach.support.streams import Streams
 
-_GROWTH = ("asymptotic_length", "growth_rate", "age_at_length_0")
-LENGTH_CV = 0.1
-"""How much fish of one age differ in length."""
 _BINS, _BINS_TO_ASYMPTOTE = 30, 20
 _POOLED_YEARS = 5
 
@@ -40,8 +38,8 @@ class Lengths:
 
 def require_growth(stock: Stock, survey: str) -> None:
     """Refuse a stock whose fish have no length, and say if their lengths are only a guess."""
-    life, names = stock.known_life_history(), ", ".join(_GROWTH)
-    if not stock.ages or any(getattr(life, name) is None for name in _GROWTH):
+    life, names = stock.known_life_history(), ", ".join(GROWTH_CURVE)
+    if not stock.ages or any(getattr(life, name) is None for name in GROWTH_CURVE):
         raise InputError(
             f"{survey} measures fish, which needs a stock with ages and a growth curve ({names}), "
             "such as mse.AgeStructuredStock()."

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from mseteach.stocks.base import Stock
-from mseteach.stocks.biology import LifeHistory
+from mseteach.stocks.biology import GROWTH_CURVE, LifeHistory
 from mseteach.support import limits
 from mseteach.support.arrays import Array
 from mseteach.support.errors import InputError, shown, unknown
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _GRID_POINTS = 100
-_GROWTH = ("asymptotic_length", "growth_rate", "age_at_length_0")
 
 
 def age_to_length(
@@ -192,12 +191,12 @@ def _curve(growth: LifeHistory | Stock) -> list[float]:
     life = growth.known_life_history() if isinstance(growth, Stock) else growth
     if not isinstance(life, LifeHistory):
         raise InputError(f"growth is {shown(growth)}; it must be a stock or a LifeHistory.")
-    if missing := [name for name in _GROWTH if getattr(life, name) is None]:
+    if missing := [name for name in GROWTH_CURVE if getattr(life, name) is None]:
         raise InputError(
             f"growth ({type(growth).__name__}) has no {', '.join(missing)}; it must have a growth "
-            f"curve, as in mse.LifeHistory({'=..., '.join(_GROWTH)}=...)."
+            f"curve, as in mse.LifeHistory({'=..., '.join(GROWTH_CURVE)}=...)."
         )
-    return [life.need(name) for name in _GROWTH]
+    return [life.need(name) for name in GROWTH_CURVE]
 
 
 def _rising(name: str, given: Any, fewest: int, most: int) -> Array:

@@ -6,7 +6,7 @@ from mseteach.observe.index import IndexObserver
 from mseteach.observe.survey import Survey
 from mseteach.stocks.base import Population, Stock
 from mseteach.stocks.own_index import OwnIndex
-from mseteach.support.arrays import Array
+from mseteach.support.arrays import Array, cv_of_sd
 from mseteach.support.streams import Streams
 
 
@@ -18,7 +18,7 @@ def design(index: OwnIndex, stock: Stock) -> Survey:
         quantity="biomass" if index.follows == "spawning" else "total_biomass",
         start=stock.managed_years[0] + (last - len(index.values)) % index.every,
         every=index.every,
-        cv=float(np.sqrt(np.expm1(index.log_sd**2))),
+        cv=cv_of_sd(index.log_sd),
     )
 
 

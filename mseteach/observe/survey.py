@@ -12,7 +12,7 @@ from mseteach.observe.varying import Varying
 from mseteach.stocks.base import Stock
 from mseteach.stocks.own_index import SURVEY_NAME, SURVEY_NAME_IN_WORDS
 from mseteach.support import limits
-from mseteach.support.arrays import Array
+from mseteach.support.arrays import Array, sd_of_cv
 from mseteach.support.errors import InputError
 from mseteach.support.settings import Settings, setting
 
@@ -167,7 +167,7 @@ class Survey(Settings):
         cv = self.cv
         if isinstance(cv, Varying):
             cv = float(cv.table(stock.managed_years[:1], range(1), self.season or 1)[0, 0])
-        return stock.index_sd(self.stations) if cv is None else float(np.sqrt(np.log1p(cv**2)))
+        return stock.index_sd(self.stations) if cv is None else float(sd_of_cv(cv))
 
     def require(self, stock: Stock, lag: int) -> None:
         """Say what is missing if this survey cannot be made on the stock."""

@@ -30,7 +30,7 @@ from mseteach.readers.tidy_ages import read_tidy_stock, read_tidy_surveys
 from mseteach.readers.wide_ages import Found, read_tables
 from mseteach.support.errors import InputError, MseWarning, warn
 from mseteach.textfiles.tables import MissingColumns
-from mseteach.textfiles.text import FilePath, Source, file_in, open_source, path_to_read
+from mseteach.textfiles.text import FilePath, Source, file_in, files_in, open_source, path_to_read
 
 STOCK, INDEX, UNNAMED = "stock", "index", "unnamed"
 Season = tuple[float, float] | None
@@ -71,7 +71,7 @@ def parts_of(paths: Sequence[FilePath], season: Season = None) -> list[Part]:
     """All that files and folders hold. What is of no use has the kind `OTHER`."""
     files: dict[Path, tuple[Path, bool]] = {}
     for path in map(path_to_read, paths):
-        for file in _files_in(path) if path.is_dir() else [path]:
+        for file in _stock_files(path) if path.is_dir() else [path]:
             if file is path or file.resolve() not in files:
                 files[file.resolve()] = file, file is path
     parts = [part for file, given in files.values() for part in _noted(file, given, season)]
@@ -91,14 +91,9 @@ def parts_of(paths: Sequence[FilePath], season: Season = None) -> list[Part]:
     return parts
 
 
-def _files_in(folder: Path, look_inside: bool = True) -> list[Path]:
+def _stock_files(folder: Path, look_inside: bool = True) -> list[Path]:
     """Its files or, if none is named like a stock's table, also those of a folder such as "data"."""
-    try:
-        files = sorted(
-            f for f in folder.iterdir() if f.is_file() and not f.name.startswith((".", "~$"))
-        )
-    except OSError as error:
-        raise InputError(f"{folder} cannot be read: {error.strerror}.") from None
+    files = files_in(folder)
     if len(files) > _MOST_FILES:
         raise InputError(
             f"{folder} is past the limit of {_MOST_FILES} files. Put the stock's files in a "
@@ -111,7 +106,7 @@ def _files_in(folder: Path, look_inside: bool = True) -> list[Path]:
         others = islice((f for f in sorted(folder.iterdir()) if f.is_dir()), _MOST_FILES)
         inner = [f for f in others if file_in(f, "cn.dat", "canum.txt", "catage.csv")]
         inner = inner if len(inner) == 1 else []
-    return files + _files_in(inner[0], look_inside=False) if inner else files
+    return files + _stock_files(inner[0], look_inside=False) if inner else files
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from mseteach.support import limits
 from mseteach.support.errors import InputError
 from mseteach.textfiles.sheets import cell_text
 from mseteach.textfiles.tables import Grid
-from mseteach.textfiles.text import FilePath, Source, open_source, path_to_read
+from mseteach.textfiles.text import FilePath, Source, files_in, open_source, path_to_read
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +44,7 @@ class Gathered:
                 self._read_folder(path_to_read(item))
 
     def _read_folder(self, folder: Path) -> None:
-        for file in _files_in(folder):
+        for file in _tables_in(folder):
             if file.stem.casefold() in ("readme", "license", "licence"):
                 continue
             try:
@@ -87,15 +87,8 @@ def _order(item: Table) -> str:
     return Path(_name(item)).name.casefold()
 
 
-def _files_in(folder: Path) -> Iterator[Path]:
-    try:
-        files = [
-            path
-            for path in folder.iterdir()
-            if path.suffix.lower() in _SUFFIXES and path.name[0] not in ".~" and path.is_file()
-        ]
-    except OSError as error:
-        raise InputError(f"{folder} cannot be read: {error.strerror}.") from None
+def _tables_in(folder: Path) -> Iterator[Path]:
+    files = [f for f in files_in(folder) if f.suffix.lower() in _SUFFIXES and f.name[0] != "~"]
     if len(files) > _MOST_FILES:
         raise InputError(f"{folder} is past the limit of {_MOST_FILES} tables. Name the files.")
     yield from sorted(files, key=_order)

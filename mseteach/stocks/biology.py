@@ -6,9 +6,14 @@ import numpy as np
 
 from mseteach.stocks.life_history import logistic
 from mseteach.support import limits
-from mseteach.support.arrays import Array
+from mseteach.support.arrays import Array, sd_of_cv
 from mseteach.support.errors import InputError
 from mseteach.support.settings import Settings, setting
+
+GROWTH_CURVE = ("asymptotic_length", "growth_rate", "age_at_length_0")
+"""The inputs that give length at age."""
+LENGTH_CV = 0.1
+"""How much fish of one age differ in length, where nothing says."""
 
 
 class LifeHistory(Settings):
@@ -99,7 +104,7 @@ class LifeHistory(Settings):
 
     def log_sd(self, cv: str) -> float:
         """A CV as a standard deviation on the log scale: √ln(1 + CV²)."""
-        return float(np.sqrt(np.log1p(self.need(cv) ** 2)))
+        return float(sd_of_cv(self.need(cv)))
 
     def length(self, ages: Array | float) -> Array:
         """Mean length at age."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from mseteach.stocks.areas import Areas
 from mseteach.stocks.base import Stock
+from mseteach.stocks.biology import LENGTH_CV
 from mseteach.stocks.catch_equation import Mortality
 from mseteach.stocks.equilibrium import Equilibrium
 from mseteach.stocks.life_history import logistic, share_longer
@@ -22,9 +23,6 @@ from mseteach.support.streams import Streams
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_LENGTH_CV = 0.1
-"""The spread of length at age, which assessments by age do not give."""
 
 
 class StockWithAges(Stock):
@@ -119,7 +117,7 @@ class StockWithAges(Stock):
                 "A minimum size needs growth, and so do samples of length: give the stock a "
                 f"life_history with {', '.join(needed)}."
             )
-        return life.length(np.array(self.ages)), _LENGTH_CV, life.weight_exponent or 3
+        return life.length(np.array(self.ages)), LENGTH_CV, life.weight_exponent or 3
 
     def _true_lengths(self, row: int) -> tuple[Array, Array | float]:
         lengths, cv, exponent = self._growth()

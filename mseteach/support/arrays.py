@@ -20,6 +20,16 @@ def lognormal(noise: Array, sd: Array | float) -> Array:
     return np.exp(sd * noise - 0.5 * sd * sd)
 
 
+def sd_of_cv(cv: Any) -> Any:
+    """A lognormal error's SD on the log scale, from its CV: √ln(1 + CV²)."""
+    return np.sqrt(np.log1p(cv**2))
+
+
+def cv_of_sd(sd: float) -> float:
+    """A lognormal error's CV, from its SD on the log scale: √(exp(SD²) - 1)."""
+    return float(np.sqrt(np.expm1(sd**2)))
+
+
 def correlated(noise: Array, correlation: Array | float) -> Array:
     """Standard normal noise in which each row is correlated with the one before."""
     if not np.any(correlation):

@@ -143,12 +143,18 @@ def open_source(file: FilePath | Source, limit: int = limits.TEXT_BYTES) -> Sour
         raise InputError(f"{file} cannot be read: {error.strerror}.") from None
 
 
-def file_in(folder: Path, *names: str) -> Path | None:
-    """The first of the names that is a file in the folder, in any letter case."""
+def files_in(folder: Path) -> list[Path]:
+    """A folder's files in order of name, without hidden ones and Excel's lock files."""
     try:
-        files = {path.name.lower(): path for path in sorted(folder.iterdir()) if path.is_file()}
+        visible = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+        return sorted(path for path in visible if path.is_file())
     except OSError as error:
         raise InputError(f"{folder} cannot be read: {error.strerror}.") from None
+
+
+def file_in(folder: Path, *names: str) -> Path | None:
+    """The first of the names that is a file in the folder, in any letter case."""
+    files = {path.name.lower(): path for path in files_in(folder)}
     return next((files[name.lower()] for name in names if name.lower() in files), None)
 
 

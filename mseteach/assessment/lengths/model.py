@@ -8,8 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mseteach.observe.length_samples import LENGTH_CV
-from mseteach.stocks.biology import LifeHistory
+from mseteach.stocks.biology import LENGTH_CV, LifeHistory
 from mseteach.support.arrays import Array, sum_over_ages
 from mseteach.support.minimise import Minimum, minimise
 

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from mseteach.assessment.age_data import AgeData, Block
 from mseteach.assessment.conditioned_stock import ConditionedStock, RecruitmentCurve
 from mseteach.performance.wording import amount
@@ -12,6 +10,7 @@ from mseteach.readers.programs.indices import carried_indices
 from mseteach.readers.programs.pooling import spawning_gap
 from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_data import CatchData
+from mseteach.support.arrays import cv_of_sd
 from mseteach.support.errors import InputError, unknown, warn
 
 if TYPE_CHECKING:
@@ -90,9 +89,7 @@ class ImportedAssessment:
             warn(f"{self.name} has the indices {', '.join(names)}. Using {used}.")
         life, ages = self.life_history, self.tables.get("catch_at_age")
         if rows.log_sd.notna().any():
-            life = life.replace(
-                index_cv=float(np.sqrt(np.expm1(min(rows.log_sd.median(), 9) ** 2)))
-            )
+            life = life.replace(index_cv=cv_of_sd(min(rows.log_sd.median(), 9)))
         if ages is not None:
             life = life.replace(max_age=int(ages.columns[-1]))
             ages = ages.reindex(self.years).reindex(columns=range(ages.columns[-1] + 1)).fillna(0)

@@ -7,7 +7,7 @@ from mseteach.readers.programs import pooling
 from mseteach.readers.programs.iscam_report import Report
 from mseteach.readers.programs.pooling import Unrepresentable
 from mseteach.readers.spans import age_span
-from mseteach.stocks.catch_equation import next_numbers
+from mseteach.stocks.catch_equation import next_numbers, share_caught
 from mseteach.support.arrays import Array
 
 _REACH_PLUS_GROUP = 1e-5
@@ -20,7 +20,7 @@ def age_structured(report: Report, ssb: Array) -> AgeData:
         report.matrix(label, len(report.ages), len(numbers))[:, None] for label in ("ma", "wa")
     )
     weight = np.where(maturity > 0, spawn / maturity, curve)
-    caught = numbers * pooling.caught_share(fishing, mortality)
+    caught = numbers * share_caught(fishing, mortality)
     tables = pooling.pooled_biology(numbers, mortality, weight, spawn)
     escaping = pooling.weighted(np.exp(-fishing), numbers * np.exp(-mortality))
     tables |= {
@@ -78,7 +78,7 @@ def delay_difference(report: Report, growth: dict[str, float] | None) -> AgeData
         "maturity": ones,
         "natural_mortality": ones * mortality[:, None],
         "fishing_mortality": ones * fishing[:, None],
-        "catch_numbers": numbers * pooling.caught_share(fishing, mortality)[:, None],
+        "catch_numbers": numbers * share_caught(fishing, mortality)[:, None],
     }
     return pooling.age_data(
         tables, 0.0, name=report.name, first_year=report.years[0], first_age=ages[0]

@@ -12,7 +12,7 @@ from mseteach.readers.programs import pooling
 from mseteach.readers.programs.imported import ImportedAssessment
 from mseteach.readers.spans import skipped, year_span
 from mseteach.support import limits
-from mseteach.support.arrays import Array
+from mseteach.support.arrays import Array, sd_of_cv
 from mseteach.support.errors import InputError, shown
 from mseteach.textfiles.tables import Grid, plain_heading
 from mseteach.textfiles.text import MISSING, Numbers, int_if_whole
@@ -201,7 +201,7 @@ def _indices(
 ) -> pd.DataFrame:
     found = []
     for key in (key for key in yearly if re.fullmatch(_INDEX, key)):
-        errors = np.sqrt(np.log1p(values.get(f"cv{key}", np.full(len(years), np.nan)) ** 2))
+        errors = sd_of_cv(values.get(f"cv{key}", np.full(len(years), np.nan)))
         label = "Abundance index" if key == "abundanceindex" else yearly[key].label
         follows = _follows(key, rows)
         found += [

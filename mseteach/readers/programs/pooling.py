@@ -37,11 +37,6 @@ def pooled_biology(
     }
 
 
-def caught_share(fishing: Array, mortality: Array) -> Array:
-    """The Baranov equation for one fish."""
-    return fishing / (fishing + mortality) * -np.expm1(-fishing - mortality)
-
-
 def age_data(tables: dict[str, Array], spawning_time: float, **settings: Any) -> AgeData:
     """A stock whose Fbar covers the ages fished at 95% or more of the peak in the last fished year."""
     fishing = tables["fishing_mortality"]

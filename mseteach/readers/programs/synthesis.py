@@ -14,6 +14,7 @@ from mseteach.readers.programs.synthesis_curve import recruitment_curve
 from mseteach.readers.programs.synthesis_report import Report, Table
 from mseteach.readers.programs.synthesis_stock import pooled_stock
 from mseteach.readers.spans import year_span
+from mseteach.support.arrays import cv_of_sd, sd_of_cv
 from mseteach.support.errors import InputError
 from mseteach.textfiles.text import Source
 
@@ -173,7 +174,7 @@ def _indices(report: Report, fleets: pd.DataFrame) -> pd.DataFrame:
     survey = fleets.loc[codes]
     follows = [_FOLLOWS.get(units, "other") for units in survey.survey_units]
     cv = np.where(rows["obs"] > 0, rows["se"] / rows["obs"], np.nan)
-    errors = np.where(survey.survey_error == _NORMAL, np.sqrt(np.log1p(cv**2)), rows["se"])
+    errors = np.where(survey.survey_error == _NORMAL, sd_of_cv(cv), rows["se"])
     columns = (list(survey["name"]), rows.whole("yr"), rows["obs"], errors, follows)
     indices = pd.DataFrame(dict(zip(pooling.INDEX_COLUMNS, columns, strict=True)))
     for date in {"time", "yr.frac"} & set(rows.cells):
@@ -224,7 +225,7 @@ def _life(
     values: dict[str, Any] = {name: parameters[name] for name in ("steepness", "recruitment_sd")}
     if catches := report.table("catch", ["yr", "se"], ragged=True):
         errors = catches["se"][catches.text("yr").str.isdigit().to_numpy(bool)]
-        values["catch_cv"] = float(np.sqrt(np.expm1(pd.Series(errors[errors > 0]).median() ** 2)))
+        values["catch_cv"] = cv_of_sd(pd.Series(errors[errors > 0]).median())
     growth = report.table("growth_parameters", ["sex", *_GROWTH.values()], ragged=True)
     plain = report.value("definitions", "GrowthModel:", 1) == 1
     if report.value("definitions", r"Empirical_wt_at_age\S*", 0) or not plain:

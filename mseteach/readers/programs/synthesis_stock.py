@@ -14,6 +14,7 @@ from mseteach.readers.programs.synthesis_ages import (
     selectivity_rows,
 )
 from mseteach.readers.programs.synthesis_report import Report, Table
+from mseteach.stocks.catch_equation import share_caught
 from mseteach.support.arrays import Array
 from mseteach.support.errors import InputError
 
@@ -185,7 +186,7 @@ def _seasonal_rates(morphs: _Morphs, natural: Array, catch: Array) -> tuple[Arra
     low, high = np.zeros(catch.shape), np.full(catch.shape, _HIGHEST_F)
     for _ in range(60):
         middle = (low + high) / 2
-        taken = numbers * pooling.caught_share(middle, mortality)
+        taken = numbers * share_caught(middle, mortality)
         low, high = np.where(taken < catch, (middle, high), (low, middle))
     recruits = morphs.on_arrival(morphs.numbers)[:, None]
     return mortality, low * pooling.weighted(morphs.settled.swapaxes(0, 1), recruits)
@@ -196,7 +197,7 @@ def _weights_that_give(dead: Array, weight: Array, pooled: dict[str, Array]) -> 
 
     The report's own weights are of all fish caught, dead or not.
     """
-    share = pooling.caught_share(pooled["fishing_mortality"], pooled["natural_mortality"])
+    share = share_caught(pooled["fishing_mortality"], pooled["natural_mortality"])
     taken, caught = pooled["stock_numbers"] * share, pooled["catch_numbers"]
     weight = weight * np.where((taken > 0) & (caught > 0), caught / taken, 1)
     total = (taken * weight).sum(axis=1)
