@@ -18,7 +18,7 @@ from mseteach.assessment.xsa_passes import Tuning
 from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY
 from mseteach.stocks.life_history import Schedules
 from mseteach.support.arrays import Array
-from mseteach.support.errors import InputError, MseWarning, shown, warn
+from mseteach.support.errors import InputError, MseWarning, counted, shown, warn
 
 _XSA = XSA(shrinkage_sd=0.5, shrink_years=3, shrink_ages=3, max_passes=500)
 _LEAST_YEARS, _LEAST_SURVEY_YEARS, _PEELS = 6, 3, 5
@@ -57,8 +57,8 @@ def assess(data: AgeData, surveys: Surveys | None = None) -> Assessed:
         raise InputError(f"data is {shown(data)}; it must come from mse.read_stock.")
     if len(data.years) < (least := max(_LEAST_YEARS, data.first_age + 4)) or len(data.ages) < 3:
         raise InputError(
-            f"The stock has {len(data.years)} years and {len(data.ages)} ages; an assessment needs "
-            f"at least {least} years and 3 ages."
+            f"The stock has {counted(len(data.years), 'year')} and "
+            f"{counted(len(data.ages), 'age')}; an assessment needs at least {least} years and 3 ages."
         )
     data.biology()  # refuses a missing table before any fit is tried
     used = _informative(data, in_order(survey_list(data, surveys)) if surveys else [])

@@ -21,7 +21,7 @@ from mseteach.stocks.life_history import Schedules
 from mseteach.stocks.outlook import Outlook, usual_recruits
 from mseteach.stocks.reference import MAIN_POINTS
 from mseteach.support.arrays import Array
-from mseteach.support.errors import InputError, shown, warn
+from mseteach.support.errors import InputError, counted, shown, warn
 
 _FARTHEST = 0.1  # the last ln N's root mean square error; half of what ICES assumes of SSB
 _CHECKING_PASSES = 40
@@ -84,7 +84,8 @@ class XSAFit:
     def __repr__(self) -> str:
         state = "converged after" if self.converged else "DID NOT CONVERGE: stopped after"
         last = self.data["fishing_mortality"][-1].to_series().round(3).to_dict()
-        return f"XSA {state} {self.passes} passes\nF at age in {self.data.years[-1]}: {last}"
+        passes = counted(self.passes, "pass", "passes")
+        return f"XSA {state} {passes}\nF at age in {self.data.years[-1]}: {last}"
 
 
 class XSA(XSASettings):
@@ -225,11 +226,13 @@ class XSA(XSASettings):
             )
             remedy = "" if self.accelerate else " Try mse.XSA(accelerate=True)."
             doubts.append(
-                f"XSA stopped {when} {made[0]} passes, and may be far from its answer.{remedy}"
+                f"XSA stopped {when} {counted(made[0], 'pass', 'passes')}, and may be far from "
+                f"its answer.{remedy}"
             )
         if unseen := np.count_nonzero((fishing[0] == 0) & (catch > 0)):
             doubts.append(
-                f"{unseen} cells have a catch but an F of 0: no survey saw their cohorts. Use shrink_f."
+                f"{counted(unseen, 'cell has', 'cells have')} a catch but an F of 0: no survey saw "
+                f"{'its cohort' if unseen == 1 else 'their cohorts'}. Use shrink_f."
             )
         fitted = data.adding(stock_numbers=numbers[0], fishing_mortality=fishing[0])
         if hidden := unseen_old_fish(fitted):

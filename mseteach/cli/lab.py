@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from mseteach.cli.common import Commands, add_command, say
+from mseteach.support.errors import counted
 
 
 def _lab(options: argparse.Namespace) -> int:
@@ -17,7 +18,9 @@ def _lab(options: argparse.Namespace) -> int:
         say(sentence)
     copied = changes.added + changes.replaced
     kept = len(changes.places) - copied
-    say(f"The course is in {folder.resolve()}: {copied} files copied, {kept} of yours kept.")
+    say(
+        f"The course is in {folder.resolve()}: {counted(copied, 'file')} copied, {kept} of yours kept."
+    )
     if options.copy_only:
         return 0
     # Two servers on one folder would save over each other's notebooks.

@@ -12,7 +12,7 @@ from mseteach.loop.run import Run
 from mseteach.performance.wording import as_given, figures, percent
 from mseteach.stocks.catch_data import CatchData
 from mseteach.support.arrays import Array
-from mseteach.support.errors import InputError, shown, unknown, warn
+from mseteach.support.errors import InputError, counted, shown, unknown, warn
 from mseteach.support.ties import exceeds
 
 if TYPE_CHECKING:
@@ -248,8 +248,8 @@ def _index_findings(
 ) -> tuple[list[Finding], float]:
     if exceeds(needed := 2 / (1 - coverage), run.replicates):
         warn(
-            f"The run has {run.replicates} replicates, too few to show a {100 * coverage:g}% range; "
-            f"it needs at least {needed:.0f}."
+            f"The run has {counted(run.replicates, 'replicate')}, too few to show a "
+            f"{100 * coverage:g}% range; it needs at least {needed:.0f}."
         )
     simulated = run.values(quantity, (years[0], years[-1]))
     findings, strayed, ratios = [], np.zeros(len(simulated), dtype=bool), []

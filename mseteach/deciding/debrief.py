@@ -11,6 +11,7 @@ from mseteach.observe.survey import Survey
 from mseteach.performance.statistics import replicate_values
 from mseteach.performance.wording import figures
 from mseteach.support.arrays import Array
+from mseteach.support.errors import counted
 from mseteach.support.ties import at_least, exceeds
 
 COLLAPSED = 0.1
@@ -115,7 +116,7 @@ def verdict(runs: Mapping[str, Run]) -> str:
     else:
         fate = "The stock collapsed"
     if mine.low_years and exceeds(mine.stock, run.stock.limit_share):
-        fate += f", after {mine.low_years} year{'s' * (mine.low_years > 1)} below the limit"
+        fate += f", after {counted(mine.low_years, 'year')} below the limit"
     return (
         f"{fate}: it ended at {share_of_target(mine.stock)} of the target, and you caught "
         f"{figures(mine.catch)} {run.stock.unit} a year, {more_or_less(mine.catch, theirs.catch)} "

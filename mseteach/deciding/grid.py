@@ -16,7 +16,7 @@ from mseteach.project.folder import Project
 from mseteach.project.results import same_settings
 from mseteach.sets.reference_set import ReferenceSet
 from mseteach.stocks.base import Stock
-from mseteach.support.errors import InputError, shown, unknown, warn
+from mseteach.support.errors import InputError, counted, shown, unknown, warn
 from mseteach.support.progress import Progress, Report, reporter
 from mseteach.textfiles.text import FilePath
 
@@ -194,7 +194,8 @@ class Grid(Mapping[str, Run]):
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario")
 
     def __repr__(self) -> str:
-        done = f"{len(self)} of {len(self._setups)} cells of the grid are done."
+        verb = "is" if len(self) == 1 else "are"
+        done = f"{len(self)} of {counted(len(self._setups), 'cell')} of the grid {verb} done."
         return done + " Call .resume() for the rest." * bool(self.unfinished)
 
 

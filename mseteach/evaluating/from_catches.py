@@ -23,7 +23,7 @@ from mseteach.loop.procedure import Procedure
 from mseteach.performance.wording import amount, rounded
 from mseteach.rules.harvest import Ramp
 from mseteach.stocks.catch_data import CatchData
-from mseteach.support.errors import InputError, warn
+from mseteach.support.errors import InputError, counted, warn
 
 _PROCESS_SD = 0.1
 _LIMIT = 0.4
@@ -35,7 +35,8 @@ def from_catches(data: CatchData, own: OwnPoints) -> Basis:
     values = sum(value is not None for index in data.indices.values() for value in index)
     if values < SurplusProduction.fewest_surveys:
         raise InputError(
-            f"The index has {values} values in the years of the catch, and a model needs at least "
+            f"The index has {counted(values, 'value')} in the years of the catch, and "
+            f"a model needs at least "
             f"{SurplusProduction.fewest_surveys}. Add more years, or choose another column "
             "(--columns)."
         )

@@ -104,8 +104,9 @@ def _risk(risk: float) -> str:
 def _risk_words(findings: Findings) -> str:
     replicates = next(iter(findings.runs.values())).replicates
     return (
-        f"Each row sums up {replicates:,} simulated futures of {PROJECTION_YEARS} years. Risk is "
-        f"the chance that the stock is below its limit, in the worst of the last {RISK_YEARS} years."
+        f"Each row sums up {replicates:,} simulated future{'s' * (replicates > 1)} of "
+        f"{PROJECTION_YEARS} years. Risk is the chance that the stock is below its limit, in the "
+        f"worst of the last {RISK_YEARS} years."
     )
 
 

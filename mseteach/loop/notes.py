@@ -9,6 +9,7 @@ from mseteach.loop.failed_fits import effect_of_failed_fits
 from mseteach.loop.procedure import Setup
 from mseteach.loop.stages import STAGES
 from mseteach.support.arrays import Array
+from mseteach.support.errors import counted
 
 
 def fallbacks(arrays: Mapping[str, Array]) -> dict[str, int]:
@@ -21,19 +22,21 @@ def notes_on(setup: Setup, arrays: Mapping[str, Array]) -> list[str]:
     """The failures of a run, and then the doubts about its stock and its procedure."""
     notes = []
     if missed := np.count_nonzero(arrays["history_missed"]):
-        notes.append(f"{missed} of {setup.replicates} replicates {setup.stock.history_note}.")
+        replicates = counted(setup.replicates, "replicate")
+        notes.append(f"{missed} of {replicates} {setup.stock.history_note}.")
     for stage, count in fallbacks(arrays).items():
         if count:
             result = "the TAC was caught" if stage == STAGES[2] else "the previous TAC stayed"
             fits = stage == STAGES[0] and "converged" in arrays
             fault = "assessment did not converge" if fits else f"{stage} gave no usable number"
-            notes.append(f"The {fault} {count} times, so {result}.")
+            notes.append(f"The {fault} {counted(count, 'time')}, so {result}.")
             if fits and (arrays["converged"] == 0).any():
                 final = arrays["biomass"][:, -1] / arrays["b0"]
                 notes[-1] += f" {effect_of_failed_fits(arrays['converged'], final)}"
     if used := np.count_nonzero((arrays.get("converged") == 0) & (arrays["fallback"] == 0)):
         notes.append(
-            f"The assessment stopped at its limit of passes, or short of its answer, {used} times, "
-            "and was used as it stood. mse.XSA(accelerate=True) settles sooner."
+            "The assessment stopped at its limit of passes, or short of its answer, "
+            f"{counted(used, 'time')}, and was used as it stood. "
+            f"mse.XSA(accelerate=True) settles sooner."
         )
     return [*notes, *setup.stock.notes(), *cautions(setup.stock, setup.procedure, arrays)]

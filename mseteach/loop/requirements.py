@@ -7,7 +7,7 @@ import numpy as np
 from mseteach.loop.protocol import Stage
 from mseteach.observe.plan import Plan
 from mseteach.stocks.base import Stock
-from mseteach.support.errors import InputError
+from mseteach.support.errors import InputError, counted
 
 
 def require_timing(stock: Stock, lag: int, wait: int) -> None:
@@ -19,7 +19,9 @@ def require_timing(stock: Stock, lag: int, wait: int) -> None:
             "before management starts."
         )
     if wait >= managed:
-        raise InputError(f"wait is {wait}; it must be below the {managed} managed years.")
+        raise InputError(
+            f"wait is {wait}; it must be below the {counted(managed, 'managed year')}."
+        )
 
 
 def require_measures(stock: Stock, closed_areas: Sequence[int], minimum_size: float | None) -> None:

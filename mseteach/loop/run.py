@@ -17,7 +17,7 @@ from mseteach.observe.length_samples import length_edges
 from mseteach.stocks.base import Stock
 from mseteach.stocks.catch_data import CatchData
 from mseteach.support.arrays import Array, read_only
-from mseteach.support.errors import InputError, shown, unknown
+from mseteach.support.errors import InputError, counted, shown, unknown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -330,7 +330,7 @@ class Run:
 
     def __repr__(self) -> str:
         first, last = self.period()
-        head = f"Run {self.label}: {self.replicates} replicates, managed {first}-{last}"
+        head = f"Run {self.label}: {counted(self.replicates, 'replicate')}, managed {first}-{last}"
         return "\n".join([f"{head}, seed {self.seed}", *self.notes])
 
     def _repr_html_(self) -> str:

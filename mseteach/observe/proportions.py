@@ -7,7 +7,7 @@ import numpy as np
 
 from mseteach.support import limits
 from mseteach.support.arrays import Array, correlated
-from mseteach.support.errors import InputError, shown
+from mseteach.support.errors import InputError, counted, shown
 from mseteach.support.settings import Settings, require_whole, setting
 from mseteach.support.streams import LARGEST_SEED, Streams
 
@@ -72,7 +72,7 @@ class ProportionError(Settings):
         size = years if self.along == "year" else classes
         if self.covariance is not None and len(self.covariance) != size:
             raise InputError(
-                f"The covariance has {len(self.covariance)} rows; it must have one for each "
+                f"The covariance has {counted(len(self.covariance), 'row')}; it must have one for each "
                 f"{self.along}, {size} in all."
             )
 

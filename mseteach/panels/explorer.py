@@ -34,7 +34,7 @@ from mseteach.project.results import same_settings
 from mseteach.project.tracker import free_procedure_label, require_label
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.base import Stock
-from mseteach.support.errors import InputError, shown
+from mseteach.support.errors import InputError, counted, shown
 from mseteach.textfiles.text import FilePath
 
 Futures = Literal[1, 10, "all"]
@@ -113,7 +113,7 @@ class ExplorerPanel(Panel):
 
     def _view_row(self, futures: Futures) -> Any:
         total = self._setup.replicates
-        options = {"One future": 1, "Ten futures": 10, f"All {total} futures": "all"}
+        options = {"One future": 1, "Ten futures": 10, f"All {counted(total, 'future')}": "all"}
         if total <= 10:
             del options["Ten futures"]
         self.futures = widgets.ToggleButtons(
@@ -307,7 +307,9 @@ def _verdict_html(scores: Mapping[str, Score], cost: str, futures: int) -> str:
     tally = f"{met} of {total} objectives" if met < total else f"all {total} objectives"
     if total == 1:
         tally = "the objective" if met else "no objective"
-    head = f"<b>{mark} Over {futures} futures, this rule meets {tally}.</b> " * bool(total)
+    head = f"<b>{mark} Over {counted(futures, 'future')}, this rule meets {tally}.</b> " * bool(
+        total
+    )
     missed = "".join(
         f"{verdict.capitalize()}: {', '.join(names[verdict])}. "
         for verdict in (NOT_MET, TOO_CLOSE)

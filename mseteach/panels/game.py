@@ -15,7 +15,7 @@ from mseteach.panels.turns import Turns
 from mseteach.performance.wording import rounded
 from mseteach.plots.comparisons import debrief, managers_sheet, room_sheet
 from mseteach.stocks.base import Stock
-from mseteach.support.errors import InputError, shown
+from mseteach.support.errors import InputError, counted, shown
 from mseteach.support.streams import LARGEST_SEED
 
 _PLAY, _WATCH, _ROOM = "Be the manager", "Watch a rule", "Compare players"
@@ -196,7 +196,7 @@ class GamePanel(Panel):
             )
             return
         seed, players, rules = room_outcomes(self.pasted.value, self._stock, self._rivals)
-        self.say(f"Game {seed}: {len(players)} player{'s' * (len(players) > 1)}.")
+        self.say(f"Game {seed}: {counted(len(players), 'player')}.")
         ranked = sorted([*players.items(), *rules.items()], key=lambda item: -item[1].catch)
         unit = self._stock.unit if rules else "the players' unit"
         self._below.value = words.outcome_table(ranked, unit, height=350)

@@ -9,6 +9,7 @@ from mseteach.loop.run import Run
 from mseteach.panels.parts import table_html
 from mseteach.performance.wording import figures
 from mseteach.rules.harvest import ConstantCatch, DFORule, FixedRate, Ramp
+from mseteach.support.errors import counted
 
 _WAYS: dict[type, str] = {
     DFORule: "fishes less when the surveys are low",
@@ -34,7 +35,8 @@ def aim(game: Game) -> str:
     if game.catchability != 1:
         scale += f" Each is the index divided by its catchability, {game.catchability:.3g}."
     return paragraph(
-        f"catch as much as you can, steadily, for {len(game.years)} years. Leave the stock at or "
+        f"catch as much as you can, steadily, for {counted(len(game.years), 'year')}. "
+        f"Leave the stock at or "
         f"above its target ({figures(told.b_msy)} {unit}) and keep it above its limit "
         f"({figures(game.limit)}). At the target it can yield about {figures(told.msy)} a year; a "
         f"smaller stock yields less. You never see the true stock, only surveys, which can be badly "

@@ -32,7 +32,7 @@ from mseteach.project.folder import Project, WholeRuns
 from mseteach.project.workbook import ProjectStatistics
 from mseteach.report import report_html
 from mseteach.stocks.reference import Zones
-from mseteach.support.errors import InputError
+from mseteach.support.errors import InputError, counted
 from mseteach.textfiles.text import FilePath
 
 _PERIODS, _ALL_PERIODS = ("Short-term", "Medium-term", "Long-term"), "All periods"
@@ -181,7 +181,7 @@ class PerformancePanel(ProjectPanel):
         for entry in self.entries:
             box = self.selectors[entry.label]
             box.description, box.value = without_math(entry.title), entry.selected
-            box.tooltip = f"Compare this run, which has {entry.replicates} replicates."
+            box.tooltip = f"Compare this run, which has {counted(entry.replicates, 'replicate')}."
 
     def _reset_for_years(self) -> None:
         """Fill in periods and axes that suit the runs, when the project's years change."""

@@ -29,7 +29,7 @@ from mseteach.project.tracker import free_procedure_label, require_label
 from mseteach.rules.implementation import Implementation
 from mseteach.rules.msy import MSYRule
 from mseteach.stocks.base import Stock
-from mseteach.support.errors import InputError
+from mseteach.support.errors import InputError, counted
 from mseteach.support.settings import Settings
 from mseteach.textfiles.text import FilePath
 
@@ -255,7 +255,7 @@ class SetupPanel(ProjectPanel):
                 setup = self.valid_setup()
                 break
         self.project.require_room([setup])
-        self.say(f"Running {setup.replicates} replicates...")
+        self.say(f"Running {counted(setup.replicates, 'replicate')}...")
         self.job.start(
             lambda report: run_setup(setup, progress=report), lambda run: self._store(run, renamed)
         )

@@ -9,7 +9,7 @@ from mseteach.plots import layers
 from mseteach.plots.chart import BLACK, Axis, Chart, Sheet, colour
 from mseteach.plots.draw import Plot
 from mseteach.support.arrays import Array
-from mseteach.support.errors import InputError, shown
+from mseteach.support.errors import InputError, counted, shown
 
 _MOST_LINES = 1000
 
@@ -64,7 +64,7 @@ def lines(
         along = np.arange(1.0, len(table) + 1) if x is None else _columns("x", x).ravel()
         if len(along) != len(table):
             raise InputError(
-                f"x has {len(along)} numbers; it must have {len(table)}, as values has."
+                f"x has {counted(len(along), 'number')}; it must have {len(table)}, as values has."
             )
         ends += [along.min(), along.max()]
         if band:

@@ -12,7 +12,7 @@ from mseteach.project.par import read_par
 from mseteach.project.results import fingerprint, run_from
 from mseteach.project.tracker import TRACKER_NAME, read_tracker
 from mseteach.support import limits
-from mseteach.support.errors import InputError, shown
+from mseteach.support.errors import InputError, counted, shown
 from mseteach.textfiles.atomic import write_whole
 from mseteach.textfiles.names import portable_name
 from mseteach.textfiles.packed import require_plain_zip
@@ -61,7 +61,8 @@ def merge_zip(project: Project, content: bytes) -> str:
         if not path.exists() or path.read_bytes() != source.content:
             write_whole(unused_path(project.folder, stem, ".par"), source.content)
     added, total = sum(len(runs) for _, runs in plans), sum(map(len, found.runs.values()))
-    return f"Added {added} of the zip's {total} runs; the project already had the other {total - added}."
+    runs = counted(total, "run")
+    return f"Added {added} of the zip's {runs}; the project already had the other {total - added}."
 
 
 def _new_runs(project: Project, runs: list[Run]) -> list[Run]:

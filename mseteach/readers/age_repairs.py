@@ -9,7 +9,7 @@ from mseteach.readers.age_tables import WORDS, RawStock, without_gap_codes
 from mseteach.readers.headings import TONNES_IN, unit_in
 from mseteach.readers.spans import runs
 from mseteach.support.arrays import Array
-from mseteach.support.errors import InputError, warn
+from mseteach.support.errors import InputError, counted, warn
 
 Tables = dict[str, Array]
 
@@ -270,7 +270,7 @@ def _match_landings_to_catch(tables: Tables) -> None:
         )
         tables["landings_numbers"] = caught * landed / np.where(parts > 0, parts, 1)
         warn(
-            f"The landings at age are above the catch in {over.sum()} cells, by up to "
+            f"The landings at age are above the catch in {counted(over.sum(), 'cell')}, by up to "
             f"{np.max(landed[over] - caught[over]):,.0f}, so they were scaled to match the catch."
         )
 

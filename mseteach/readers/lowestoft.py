@@ -16,7 +16,7 @@ from mseteach.readers.headings import has_word
 from mseteach.readers.spans import age_span, year_span
 from mseteach.support import limits
 from mseteach.support.arrays import Array
-from mseteach.support.errors import InputError, shown, warn
+from mseteach.support.errors import InputError, counted, shown, warn
 from mseteach.textfiles.tables import split_line
 from mseteach.textfiles.text import MISSING, Numbers, Source, open_source
 
@@ -91,7 +91,7 @@ class _Lines:
         if len(cells) < count:
             hint = "" if notes else " Write NA for an empty cell."
             raise InputError(
-                f"{self.place()} has {len(cells)} values, but {wanted} needs {count}.{hint}"
+                f"{self.place()} has {counted(len(cells), 'value')}, but {wanted} needs {count}.{hint}"
             )
         place = f"{self.place()}: a value of {wanted}"
         return np.array(
@@ -117,7 +117,8 @@ class _Lines:
             row = without_gap_codes(self.values(f"the row for {year}", width))
             if extra > 0 and min(spare) == 0 and spare.count(0) > len(spare) / 2 - 1:
                 raise InputError(
-                    f"{self.place()} has {width + extra} values, but the row for {year} needs {width}."
+                    f"{self.place()} has {counted(width + extra, 'value')}, but the row for "
+                    f"{year} needs {width}."
                 )
             if (row < 0).any():
                 raise InputError(
@@ -226,7 +227,8 @@ def read_tuning_file(file: Source) -> list[SurveyData]:
         )  # fmt: skip
     if stated != count:
         warn(
-            f"{Path(file.name).name} announces {stated:g} fleets but holds {count}; those were read."
+            f"{Path(file.name).name} announces {stated:g} fleet{'s' * (stated != 1)} "
+            f"but holds {count}; those were read."
         )
     return surveys
 

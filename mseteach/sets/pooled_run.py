@@ -9,7 +9,7 @@ from mseteach.loop.procedure import Setup
 from mseteach.loop.run import DYNAMIC, Run
 from mseteach.sets.weighted import Weighted
 from mseteach.support.arrays import Array, read_only
-from mseteach.support.errors import InputError, unknown
+from mseteach.support.errors import InputError, counted, unknown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -141,5 +141,5 @@ class PooledRun(Run):
         return (
             super()
             .__repr__()
-            .replace(f"{self.label}: ", f"{self.label}: {len(self._runs)} models × ", 1)
+            .replace(f"{self.label}: ", f"{self.label}: {counted(len(self._runs), 'model')} × ", 1)
         )

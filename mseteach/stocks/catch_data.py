@@ -9,7 +9,7 @@ from pydantic import field_validator
 from mseteach.stocks.biology import LifeHistory
 from mseteach.support import limits
 from mseteach.support.arrays import Array
-from mseteach.support.errors import InputError, shown
+from mseteach.support.errors import InputError, counted, shown
 from mseteach.support.settings import Settings, setting
 
 if TYPE_CHECKING:
@@ -93,9 +93,9 @@ class CatchData(Settings):
         if not 0 < len(self.catch) <= limits.YEARS:
             yield "catch", f"1 to {limits.YEARS} numbers, one for each year"
         elif len(self.index) != len(self.catch):
-            yield "index", f"as long as the catch ({len(self.catch)} years)"
+            yield "index", f"as long as the catch ({counted(len(self.catch), 'year')})"
         elif any(len(values) != len(self.catch) for _, values in self.more_indices):
-            yield "more_indices", f"each as long as the catch ({len(self.catch)} years)"
+            yield "more_indices", f"each as long as the catch ({counted(len(self.catch), 'year')})"
         elif not len(self.more_indices) < len(self.indices) <= limits.SURVEYS:
             yield "more_indices", f"under {limits.SURVEYS} indices, each with a name of its own"
         elif self.catch_at_age is not None and not _is_counts(self.catch_at_age, len(self.catch)):

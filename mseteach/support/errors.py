@@ -108,6 +108,15 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def counted(count: float, noun: str, plural: str = "") -> str:
+    """A number with its noun, which takes an s unless ``plural`` says otherwise.
+
+    >>> counted(1, "time"), counted(3, "time"), counted(1, "cell has", "cells have")
+    ('1 time', '3 times', '1 cell has')
+    """
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
 def unknown(what: str, name: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among the choices, with the nearest one if any is near."""
     names = list(choices)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from mseteach.support import limits
-from mseteach.support.errors import InputError, shown
+from mseteach.support.errors import InputError, counted, shown
 from mseteach.textfiles.text import MISSING, Numbers, Source
 
 Columns = Mapping[str, Sequence[str]]
@@ -153,13 +153,11 @@ def _body(
 
 def width_fault(place: str, cells: Sequence[str], width: int, separator: str) -> str:
     """The message for a row whose cells may have shifted, or else an empty one."""
-    counted = f"{place} has {len(cells)} values but the header has {width}."
+    fault = f"{place} has {counted(len(cells), 'value')} but the header has {width}."
     if separator and any(cells[width:]):
-        return (
-            f"{counted} Look for a stray separator, or a decimal comma in a comma-separated file."
-        )
+        return f"{fault} Look for a stray separator, or a decimal comma in a comma-separated file."
     if separator == " " and len(cells) < width:
-        return f"{counted} Between spaces an empty cell cannot be seen: write NA."
+        return f"{fault} Between spaces an empty cell cannot be seen: write NA."
     return ""
 
 

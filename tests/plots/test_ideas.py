@@ -90,7 +90,7 @@ def test_lines_sum_up_futures_by_year():
     [
         (lambda: mse.plots.lines("text"), "values is 'text'"),
         (lambda: mse.plots.lines({"Catch": [[1, 2], [3]]}), "'Catch' is"),
-        (lambda: mse.plots.lines([1, 2], x=[1]), "x has 1 numbers"),
+        (lambda: mse.plots.lines([1, 2], x=[1]), "x has 1 number;"),
         (lambda: mse.plots.year_class(STOCK, -1), "from 0 to 5"),
         (lambda: mse.plots.year_class(TOY), "needs an AgeStructuredStock"),
         (lambda: mse.plots.production(TOY, np.sqrt), "no fixed shape"),

@@ -8,7 +8,7 @@ import numpy as np
 
 from mseteach.support import limits
 from mseteach.support.arrays import Array
-from mseteach.support.errors import InputError, shown, warn
+from mseteach.support.errors import InputError, counted, shown, warn
 
 _USUAL_BINS, _MOST_BINS = 20, 100
 """Bins between 0 and L∞."""
@@ -56,7 +56,7 @@ def binned(lengths: Any, counts: Any, labels: str, asymptote: float) -> tuple[Ar
     fish = np.ones(len(values)) if counts is None else np.nan_to_num(_numbers("counts", counts))
     if len(fish) != len(values):
         raise InputError(
-            f"counts has {len(fish)} numbers; it must have {len(values)}, as lengths has."
+            f"counts has {counted(len(fish), 'number')}; it must have {len(values)}, as lengths has."
         )
     unknown = np.isnan(values) | ((values == 0) & (counts is None))
     if fish[unknown].any():

@@ -9,7 +9,7 @@ import numpy as np
 from mseteach.readers.programs.admb import number, report_lines
 from mseteach.readers.spans import age_span, year_span
 from mseteach.support.arrays import Array
-from mseteach.support.errors import InputError
+from mseteach.support.errors import InputError, counted
 from mseteach.textfiles.text import Source, file_in, open_source
 
 _GROWTH = (
@@ -73,11 +73,12 @@ class Report:
         for (at, _), row in zip(self._blocks[label], rows, strict=True):
             if len(row) != width:
                 raise InputError(
-                    f"{self.name}, line {at}: {label} has {len(row)} values; it must have {width}."
+                    f"{self.name}, line {at}: {label} has {counted(len(row), 'value')}; "
+                    f"it must have {width}."
                 )
         if heights and len(rows) not in heights:
             raise InputError(
-                f"{self.name}: {label} has {len(rows)} rows; it must have {heights[0]}."
+                f"{self.name}: {label} has {counted(len(rows), 'row')}; it must have {heights[0]}."
             )
         return np.array(rows)
 

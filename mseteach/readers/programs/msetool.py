@@ -13,7 +13,7 @@ from mseteach.readers.programs.imported import ImportedAssessment
 from mseteach.readers.spans import skipped, year_span
 from mseteach.support import limits
 from mseteach.support.arrays import Array, sd_of_cv
-from mseteach.support.errors import InputError, shown
+from mseteach.support.errors import InputError, counted, shown
 from mseteach.textfiles.tables import Grid, plain_heading
 from mseteach.textfiles.text import MISSING, Numbers, int_if_whole
 
@@ -57,8 +57,8 @@ class _Row:
         values = self.values()
         if not np.isnan(values[width:]).all():
             raise InputError(
-                f"{self.place}: {self.label} has {len(values)} values for {width} {what}. Look for a "
-                "stray separator, or a decimal comma in a comma-separated file."
+                f"{self.place}: {self.label} has {counted(len(values), 'value')} for {width} {what}. "
+                f"Look for a stray separator, or a decimal comma in a comma-separated file."
             )
         if (values < 0).any():
             raise InputError(
@@ -226,7 +226,7 @@ def _samples(rows: dict[str, _Row], kind: str, years: range) -> pd.DataFrame | N
             )
         if len(row.cells) != len(first.cells) or len(row.cells) > most:
             raise InputError(
-                f"{row.place}: {row.label} has {len(row.cells)} values and {first.label} has "
+                f"{row.place}: {row.label} has {counted(len(row.cells), 'value')} and {first.label} has "
                 f"{len(first.cells)}. They must agree, and be at most {most}."
             )
     counts = {year: own[year].counts(len(first.cells), "classes") for year in sorted(own)}
@@ -241,8 +241,8 @@ def _aged(counts: pd.DataFrame, oldest: int | None, notes: list[str]) -> dict[st
         return {"catch_at_age": counts.set_axis(range(1, width + 1), axis=1)}
     if oldest not in (None, width - 1):
         notes.append(
-            f"The catch at age has {width} columns, but the maximum age is {oldest}. Its ages are "
-            "unknown, so a fit does not use it."
+            f"The catch at age has {counted(width, 'column')}, but the maximum age is {oldest}. "
+            f"Its ages are unknown, so a fit does not use it."
         )
         return {"catch_at_unknown_ages": counts}
     return {"catch_at_age": counts}
@@ -260,6 +260,6 @@ def _binned(counts: pd.DataFrame, rows: dict[str, _Row]) -> pd.DataFrame:
     ):
         raise InputError(
             f"{bins.place}: {bins.label} must give a rising length for each of the "
-            f"{counts.shape[1]} columns of CAL."
+            f"{counted(counts.shape[1], 'column')} of CAL."
         )
     return counts.set_axis(edges[: counts.shape[1]], axis=1)

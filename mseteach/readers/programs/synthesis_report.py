@@ -10,7 +10,7 @@ import pandas as pd
 
 from mseteach.readers.programs.admb import number, report_lines
 from mseteach.support.arrays import Array
-from mseteach.support.errors import InputError, shown
+from mseteach.support.errors import InputError, counted, shown
 from mseteach.textfiles.text import Source
 
 _HEADING = re.compile(
@@ -143,7 +143,7 @@ class Report:
                 continue
             if len(cells) != width and not ragged:
                 raise InputError(
-                    f"{self.name}, line {at + 1} has {len(cells)} values but its header has "
+                    f"{self.name}, line {at + 1} has {counted(len(cells), 'value')} but its header has "
                     f"{width}. The file is damaged or cut short."
                 )
             if 2 * len(cells) >= width:
