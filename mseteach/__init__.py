@@ -190,7 +190,7 @@ _LAZY = {
     "mser_objectives": "mseteach.examples.published",
     "redfish": "mseteach.examples.published",
     "Game": "mseteach.deciding.game",
-    "Walkthrough": "mseteach.deciding.game",
+    "Walkthrough": "mseteach.deciding.walkthrough",
     "robustness": "mseteach.deciding.grid",
     "tune": "mseteach.deciding.tuning",
     "Project": "mseteach.project.folder",

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import ipywidgets as widgets
 
 from mseteach.deciding.debrief import more_or_less
-from mseteach.deciding.game import default_rivals
+from mseteach.deciding.one_future import default_rivals
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
 from mseteach.loop.simulate import run_setup

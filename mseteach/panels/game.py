@@ -5,7 +5,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from mseteach.deciding.game import Game, Walkthrough, one_stock, rival_list, room_outcomes
+from mseteach.deciding.game import Game, rival_list, room_outcomes
+from mseteach.deciding.one_future import one_stock
+from mseteach.deciding.walkthrough import Walkthrough
 from mseteach.loop.procedure import Procedure
 from mseteach.panels import game_words as words
 from mseteach.panels.form import number_field, typed_number

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from html import escape
 
 from mseteach.deciding import debrief
-from mseteach.deciding.game import Game, Walkthrough, Working
+from mseteach.deciding.game import Game
+from mseteach.deciding.walkthrough import Walkthrough, Working
 from mseteach.loop.run import Run
 from mseteach.panels.parts import table_html
 from mseteach.performance.wording import figures

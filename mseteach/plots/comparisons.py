@@ -12,7 +12,9 @@ from mseteach.deciding.debrief import (
     seen_surveys,
     surveyed_truth,
 )
-from mseteach.deciding.game import Game, Walkthrough, one_stock, rival_list, room_outcomes
+from mseteach.deciding.game import Game, rival_list, room_outcomes
+from mseteach.deciding.one_future import one_stock
+from mseteach.deciding.walkthrough import Walkthrough
 from mseteach.loop.procedure import Procedure
 from mseteach.loop.run import Run, Runs
 from mseteach.plots import layers
