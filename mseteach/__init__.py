@@ -23,11 +23,11 @@ from mseteach.observe.varying import Varying
 from mseteach.performance.objectives import Maximise, Objective
 from mseteach.performance.scorecard import compare, scorecard
 from mseteach.performance.statistics import replicate_statistics, statistics, summary
+from mseteach.plugins.msy import ICESRule, MSYRule
+from mseteach.plugins.survey_based import IndexRatioRule, TotalMortalityRule
 from mseteach.rules.advice import Advice, ConstantEffort
 from mseteach.rules.harvest import ConstantCatch, DFORule, FixedRate, Ramp
 from mseteach.rules.implementation import Implementation
-from mseteach.rules.msy import ICESRule, MSYRule
-from mseteach.rules.survey_based import IndexRatioRule, TotalMortalityRule
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.areas import Areas
 from mseteach.stocks.biology import LifeHistory
@@ -224,20 +224,20 @@ _LAZY = {
     "read_stock": "mseteach.readers.real_stocks",
     "read_surveys": "mseteach.readers.real_stocks",
     "write_rdata": "mseteach.project.r_export",
-    "age_to_length": "mseteach.observe.lengths",
-    "length_to_age": "mseteach.observe.lengths",
-    "mean_length": "mseteach.observe.lengths",
+    "age_to_length": "mseteach.assessment.lengths.conversion",
+    "length_to_age": "mseteach.assessment.lengths.conversion",
+    "mean_length": "mseteach.assessment.lengths.conversion",
     "read_assessment": "mseteach.readers.programs.reading",
     "trial": "mseteach.assessment.trial",
-    "IndexSlopeRule": "mseteach.rules.empirical",
-    "IndexTargetRule": "mseteach.rules.empirical",
-    "ICESAdviceRule": "mseteach.rules.ices",
-    "ShortCut": "mseteach.estimate.short_cut",
+    "IndexSlopeRule": "mseteach.plugins.empirical",
+    "IndexTargetRule": "mseteach.plugins.empirical",
+    "ICESAdviceRule": "mseteach.plugins.ices",
+    "ShortCut": "mseteach.plugins.short_cut",
     "TACLimits": "mseteach.rules.tac_limits",
-    "MSYRampRule": "mseteach.rules.msy",
-    "RfbRule": "mseteach.rules.category_3",
-    "RbRule": "mseteach.rules.category_3",
-    "ChrRule": "mseteach.rules.category_3",
+    "MSYRampRule": "mseteach.plugins.msy",
+    "RfbRule": "mseteach.plugins.category_3",
+    "RbRule": "mseteach.plugins.category_3",
+    "ChrRule": "mseteach.plugins.category_3",
     "albacore": "mseteach.examples.albacore",
     "fit_production": "mseteach.assessment.choosing_production",
     "ProductionStock": "mseteach.assessment.models.production_stock",
@@ -247,9 +247,9 @@ _LAZY = {
     "ReferenceSet": "mseteach.sets.reference_set",
     "LBSPR": "mseteach.assessment.lengths.estimator",
     "fit_lbspr": "mseteach.assessment.lengths.fit",
-    "SPRRule": "mseteach.rules.spawning_potential",
+    "SPRRule": "mseteach.plugins.spawning_potential",
     "read_lengths": "mseteach.readers.length_table",
-    "LifeHistoryStock": "mseteach.stocks.from_life_history",
+    "LifeHistoryStock": "mseteach.plugins.life_history_stock",
     "assess": "mseteach.assessment.choosing",
     "evaluate": "mseteach.evaluating.first_look",
     "gui_data": "mseteach.panels.own_data",

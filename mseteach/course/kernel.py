@@ -16,9 +16,9 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import KernelManager
 
 from mseteach.support.errors import InputError
+from mseteach.support.pools import ONE_THREAD
 
 _START_SECONDS, _STOP_SECONDS, _STARTS = 120, 5, 3
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _SET_UP = "import mseteach.course.judging as _j\n_j.discard_printing()"
 _CHOOSING_PORTS = Lock()
 
@@ -77,7 +77,7 @@ def fresh_kernel(folder: Path, cancelled: Event) -> Iterator[Kernel]:
         with _CHOOSING_PORTS:
             manager.start_kernel(
                 cwd=str(folder),
-                env=os.environ | _ONE_THREAD,
+                env=os.environ | ONE_THREAD,
                 extra_arguments=["--HistoryManager.enabled=False"],
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,

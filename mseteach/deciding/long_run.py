@@ -7,10 +7,10 @@ import numpy as np
 from mseteach.assessment.age_data import Block, RecruitmentData
 from mseteach.assessment.conditioned_stock import ConditionedStock
 from mseteach.assessment.recruitment_curve import RecruitmentCurve, flr_curve
-from mseteach.estimate.short_cut import ShortCut
 from mseteach.loop.closed_loop import ClosedLoop
 from mseteach.loop.procedure import Procedure
-from mseteach.rules.ices import ICESAdviceRule
+from mseteach.plugins.ices import ICESAdviceRule
+from mseteach.plugins.short_cut import ShortCut
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.with_ages import StockWithAges
 from mseteach.support.arrays import Array, correlated

@@ -9,9 +9,9 @@ import numpy as np
 
 from mseteach.deciding.blim import BPA_OVER_BLIM, chosen_limit
 from mseteach.deciding.long_run import LongRun
-from mseteach.estimate.short_cut import ShortCut
 from mseteach.performance.wording import amount
-from mseteach.rules.ices import ICESAdviceRule
+from mseteach.plugins.ices import ICESAdviceRule
+from mseteach.plugins.short_cut import ShortCut
 from mseteach.stocks.base import Stock
 from mseteach.stocks.with_ages import StockWithAges
 from mseteach.support.arrays import Array

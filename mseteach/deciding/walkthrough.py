@@ -7,8 +7,8 @@ import numpy as np
 from mseteach.deciding.one_future import OneFuture, default_rivals, one_stock
 from mseteach.loop.procedure import Procedure
 from mseteach.loop.run import Run, named
+from mseteach.plugins.msy import MSYRule
 from mseteach.rules.harvest import Rule
-from mseteach.rules.msy import MSYRule
 from mseteach.stocks.base import Stock
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from mseteach.evaluating.basis import Basis, Candidate, Points, weight
 from mseteach.loop.procedure import Procedure
 from mseteach.performance.wording import rounded
-from mseteach.rules.empirical import CATCH_YEARS, IndexSlopeRule
+from mseteach.plugins.empirical import CATCH_YEARS, IndexSlopeRule
 from mseteach.rules.harvest import ConstantCatch
 from mseteach.rules.tac_limits import TACLimits
 from mseteach.support.errors import warn

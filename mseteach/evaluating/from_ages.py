@@ -8,7 +8,6 @@ import pandas as pd
 from mseteach.assessment.age_data import AgeData, SurveyData
 from mseteach.assessment.choosing import assess
 from mseteach.deciding.safe_points import safe_points
-from mseteach.estimate.short_cut import ShortCut
 from mseteach.evaluating import doubts
 from mseteach.evaluating.basis import (
     PROJECTION_YEARS,
@@ -23,8 +22,9 @@ from mseteach.evaluating.basis import (
 from mseteach.evaluating.candidates import line_up
 from mseteach.loop.procedure import Procedure
 from mseteach.performance.wording import amount, rounded
+from mseteach.plugins.ices import ICESAdviceRule
+from mseteach.plugins.short_cut import ShortCut
 from mseteach.readers.programs.imported import ImportedAssessment
-from mseteach.rules.ices import ICESAdviceRule
 from mseteach.stocks.base import Stock
 from mseteach.stocks.catch_equation import share_caught
 from mseteach.support.errors import warn

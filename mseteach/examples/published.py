@@ -12,9 +12,9 @@ from mseteach.examples.model_recipes import RECIPES
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.observe.survey import Survey
 from mseteach.performance.objectives import Goal, Maximise, Objective
+from mseteach.plugins.ices import ICESAdviceRule
+from mseteach.plugins.msy import ICESRule, MSYRule
 from mseteach.rules.harvest import DFORule
-from mseteach.rules.ices import ICESAdviceRule
-from mseteach.rules.msy import ICESRule, MSYRule
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.areas import Areas
 from mseteach.stocks.catch_data import CatchData

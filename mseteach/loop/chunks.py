@@ -50,6 +50,11 @@ def run_chunk(setup: Setup, chunk: Streams, report: Report | None = None) -> dic
     return {name: v[:rows] if v.ndim == 3 else v for name, v in record.items()}
 
 
+def dynamic_b0(setup: Setup) -> Array:
+    """Each replicate's biomass had it never been fished, shaped (replicate, year)."""
+    return np.hstack([setup.stock.dynamic_b0(chunk) for chunk in split(setup, 1)]).T
+
+
 class Joiner:
     """Copies chunks into place, in whatever order they come."""
 

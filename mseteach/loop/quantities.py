@@ -1,7 +1,7 @@
 """The label and unit of each quantity that a run records. Braces are filled from the stock."""
 
 from mseteach.stocks.base import Stock
-from mseteach.stocks.ranges import DRAWN
+from mseteach.stocks.extras import DRAWN
 
 QUANTITIES = {
     "biomass": ("{biomass}", "{unit}"),

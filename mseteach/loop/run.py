@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mseteach.loop.dynamic import dynamic_b0
+from mseteach.loop.chunks import dynamic_b0
 from mseteach.loop.notes import fallbacks, notes_on
 from mseteach.loop.pooling import Pooling
 from mseteach.loop.procedure import Procedure, Setup

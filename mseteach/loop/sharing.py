@@ -9,9 +9,9 @@ from typing import Any
 
 from mseteach.loop.bundles import Bundle, parts_of
 from mseteach.loop.chunks import Joiner, run_chunk, split
-from mseteach.loop.pools import finish, pool_for
 from mseteach.loop.procedure import Setup
 from mseteach.loop.run import Run
+from mseteach.support.pools import finish, pool_for
 from mseteach.support.progress import Gauge, Report
 
 

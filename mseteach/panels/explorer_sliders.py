@@ -13,10 +13,10 @@ from mseteach.loop.protocol import as_stage
 from mseteach.loop.stages import arguments_taken, name_of
 from mseteach.observe.varying import Varying
 from mseteach.panels.slider import round_step
-from mseteach.rules.category_3 import Category3Rule
+from mseteach.plugins.category_3 import Category3Rule
+from mseteach.plugins.spawning_potential import SPRRule
+from mseteach.plugins.survey_based import SurveyRule
 from mseteach.rules.harvest import ConstantCatch
-from mseteach.rules.spawning_potential import SPRRule
-from mseteach.rules.survey_based import SurveyRule
 from mseteach.support.errors import InputError, shown
 from mseteach.support.settings import FieldSpec, Settings
 

@@ -23,11 +23,11 @@ from mseteach.panels.viewer import gui_view
 from mseteach.plots.chart import Sheet
 from mseteach.plots.latest import latest_sheet
 from mseteach.plots.names import run_title
+from mseteach.plugins.msy import MSYRule
 from mseteach.project.folder import Project, WholeRuns
 from mseteach.project.script import script
 from mseteach.project.tracker import free_procedure_label, require_label
 from mseteach.rules.implementation import Implementation
-from mseteach.rules.msy import MSYRule
 from mseteach.stocks.base import Stock
 from mseteach.support.errors import InputError, counted
 from mseteach.support.settings import Settings

@@ -9,13 +9,13 @@ from mseteach.loop.run import Run
 from mseteach.loop.stages import Caller, arguments_taken
 from mseteach.performance.wording import figures
 from mseteach.plots.models import rule_curve
-from mseteach.rules.category_3 import Category3Rule, ChrRule, RfbRule, lowest_index
-from mseteach.rules.empirical import USUAL_SURVEYS, IndexSlopeRule, IndexTargetRule
+from mseteach.plugins.category_3 import Category3Rule, ChrRule, RfbRule, lowest_index
+from mseteach.plugins.empirical import USUAL_SURVEYS, IndexSlopeRule, IndexTargetRule
+from mseteach.plugins.ices import ICESAdviceRule
+from mseteach.plugins.recent import log_slope, newest_mean, observed_columns
+from mseteach.plugins.spawning_potential import SPRRule
+from mseteach.plugins.survey_based import IndexRatioRule, SurveyRule
 from mseteach.rules.harvest import ConstantCatch, Rule
-from mseteach.rules.ices import ICESAdviceRule
-from mseteach.rules.recent import log_slope, newest_mean, observed_columns
-from mseteach.rules.spawning_potential import SPRRule
-from mseteach.rules.survey_based import IndexRatioRule, SurveyRule
 from mseteach.support.arrays import Array
 from mseteach.support.errors import StageError
 

@@ -9,7 +9,7 @@ from mseteach.plots import layers
 from mseteach.plots.chart import BLACK, SKY, Axis, Chart, Sheet, columns_for
 from mseteach.plots.distributions import statistic_axis
 from mseteach.plots.draw import Plot
-from mseteach.stocks.ranges import DRAWN
+from mseteach.stocks.extras import DRAWN
 from mseteach.support.arrays import Array
 from mseteach.support.errors import InputError
 

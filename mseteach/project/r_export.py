@@ -11,10 +11,10 @@ import numpy as np
 from mseteach.estimate.smoothers import KalmanFilter, MovingAverage
 from mseteach.loop.run import Run
 from mseteach.loop.stages import name_of
+from mseteach.plugins.ices import ICESAdviceRule
+from mseteach.plugins.msy import ICESRule
 from mseteach.rules.harvest import DFORule, FixedRate, Ramp, Rule
-from mseteach.rules.ices import ICESAdviceRule
-from mseteach.rules.msy import ICESRule
-from mseteach.stocks.ranges import DRAWN
+from mseteach.stocks.extras import DRAWN
 from mseteach.stocks.with_ages import StockWithAges
 from mseteach.support.arrays import Array
 from mseteach.support.errors import InputError, shown

@@ -35,6 +35,7 @@ _PACKAGES_WITH_SETTINGS = (
     "rules",
     "loop",
     "performance",
+    "plugins",
     "sets",
     "assessment",
 )

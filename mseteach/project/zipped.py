@@ -61,8 +61,8 @@ def merge_zip(project: Project, content: bytes) -> str:
         if not path.exists() or path.read_bytes() != source.content:
             write_whole(unused_path(project.folder, stem, ".par"), source.content)
     added, total = sum(len(runs) for _, runs in plans), sum(map(len, found.runs.values()))
-    runs = counted(total, "run")
-    return f"Added {added} of the zip's {runs}; the project already had the other {total - added}."
+    held = counted(total, "run")
+    return f"Added {added} of the zip's {held}; the project already had the other {total - added}."
 
 
 def _new_runs(project: Project, runs: list[Run]) -> list[Run]:

@@ -13,6 +13,8 @@ from mseteach.support.errors import InputError, shown
 from mseteach.support.settings import Settings
 from mseteach.support.streams import Streams
 
+DRAWN = "drawn_"
+"""A run keeps each replicate's value of a setting under its name with this in front."""
 _NO_SIZES = "A minimum size needs a stock with ages, and this one has none."
 
 

@@ -4,13 +4,11 @@ from collections.abc import Iterator
 from itertools import combinations, product
 from typing import Any, Self
 
+from mseteach.stocks.extras import DRAWN
 from mseteach.support.arrays import Array
 from mseteach.support.errors import InputError
 from mseteach.support.settings import Settings, setting
 from mseteach.support.streams import Streams
-
-DRAWN = "drawn_"
-"""A run keeps each replicate's value of a setting under its name with this in front."""
 
 
 class Between(Settings):

@@ -4,7 +4,7 @@ import inspect
 import warnings
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, SupportsInt
 
 from mseteach.support.shell import ipython_shell, running_cell
 
@@ -108,7 +108,7 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def counted(count: float, noun: str, plural: str = "") -> str:
+def counted(count: SupportsInt, noun: str, plural: str = "") -> str:
     """A number with its noun, which takes an s unless ``plural`` says otherwise.
 
     >>> counted(1, "time"), counted(3, "time"), counted(1, "cell has", "cells have")

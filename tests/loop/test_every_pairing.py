@@ -8,8 +8,8 @@ import pytest
 import mseteach as mse
 from mseteach.assessment.models.model import Model
 from mseteach.examples.published import ASSESSMENTS
+from mseteach.plugins.survey_based import SurveyRule
 from mseteach.rules.harvest import Rule
-from mseteach.rules.survey_based import SurveyRule
 from mseteach.stocks.base import Stock
 
 LIFE = mse.LifeHistory(

@@ -20,8 +20,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mseteach as mse
-from mseteach.loop import chunks, pools
+from mseteach.loop import chunks
 from mseteach.project.captured import digest
+from mseteach.support import pools
 
 pytestmark = pytest.mark.filterwarnings("ignore::mseteach.MseWarning")
 

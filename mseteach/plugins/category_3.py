@@ -11,8 +11,8 @@ import numpy as np
 
 from mseteach.observe.data import Data
 from mseteach.observe.plan import Plan
-from mseteach.rules.recent import latest_known, mean_of_known, newest_mean, observed_columns
-from mseteach.rules.survey_based import SurveyRule
+from mseteach.plugins.recent import latest_known, mean_of_known, newest_mean, observed_columns
+from mseteach.plugins.survey_based import SurveyRule
 from mseteach.stocks.biology import LifeHistory
 from mseteach.support import limits
 from mseteach.support.arrays import Array

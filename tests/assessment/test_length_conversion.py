@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import mseteach as mse
-from mseteach.observe.lengths import age_to_length, length_to_age, mean_length
+from mseteach.assessment.lengths.conversion import age_to_length, length_to_age, mean_length
 
 # Each year halves the gap to 80: ages 0 to 5 are 0, 40, 60, 70, 75 and 77.5 long.
 LIFE = mse.LifeHistory(asymptotic_length=80, growth_rate=np.log(2), age_at_length_0=0, max_age=5)

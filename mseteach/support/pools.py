@@ -17,7 +17,7 @@ from mseteach.support.version import __version__
 
 Job = Callable[[], Any]
 
-_ONE_THREAD = dict.fromkeys(
+ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 _WORKER_DIED = (
@@ -61,7 +61,7 @@ class _Processes:
                 self._workers,
                 initializer=signal.signal,  # an interrupt is for this process to act on
                 initargs=(signal.SIGINT, signal.SIG_IGN),
-                env=_ONE_THREAD,
+                env=ONE_THREAD,
             )
         return self._executor.submit(*call)
 

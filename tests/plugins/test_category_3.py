@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mseteach as mse
-from mseteach.rules.category_3 import length_ratio, trend
+from mseteach.plugins.category_3 import length_ratio, trend
 
 LOWEST = 0.28033723
 INDEX = [LOWEST, 1.35799902, 1.332365879, 1.132759577, 0.840727708, 0.599632573, 1.028429723]

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from mseteach.observe.data import Data
-from mseteach.rules.recent import log_slope, newest_mean, observed_columns
-from mseteach.rules.survey_based import SurveyRule
+from mseteach.plugins.recent import log_slope, newest_mean, observed_columns
+from mseteach.plugins.survey_based import SurveyRule
 from mseteach.support import limits
 from mseteach.support.arrays import Array
 from mseteach.support.settings import setting
