@@ -1,20 +1,24 @@
 """The command that makes the course into a website."""
 
 import argparse
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
 from mseteach.cli.common import Commands, add_command, say
 from mseteach.support.errors import InputError
 
-_EXTRA = ("sphinx", "myst_parser", "furo", "bs4")
+_EXTRA = {"bs4": "beautifulsoup4", "furo": "furo", "myst_parser": "myst-parser", "sphinx": "sphinx"}
+"""The modules of the `site` extra, and their packages."""
 
 
 def _site(options: argparse.Namespace) -> None:
     if not all(map(find_spec, _EXTRA)):
+        # A plain `python` is seldom the one in .venv, and a bundle has no folder to install from.
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
         raise InputError(
-            "The website needs the `site` extra: in mseteach's folder, run "
-            'python -m pip install ".[site]".'
+            "The website needs the libraries of the `site` extra. Install them with: "
+            f"{python} -m pip install {' '.join(_EXTRA.values())}"
         )
     from mseteach.course.handout import material
     from mseteach.course.website.making import make_site

@@ -1,6 +1,7 @@
 import json
 import shutil
 import sys
+import tomllib
 import warnings
 from hashlib import sha256
 from pathlib import Path
@@ -154,10 +155,13 @@ def test_a_failing_cell_is_named(tmp_path, command, source, fault):
     assert not (tmp_path / "site").exists()
 
 
-def test_a_missing_extra_is_one_sentence(tmp_path, command, monkeypatch):
+def test_a_missing_extra_gives_the_command_for_this_python(tmp_path, command, monkeypatch):
     monkeypatch.setitem(sys.modules, "furo", None)
     status, said = command(tmp_path / "site")
-    assert status == 2 and said.count("\n") == 1 and 'pip install ".[site]"' in said
+    assert status == 2 and said.count("\n") == 1 and sys.executable in said
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    extra = project["project"]["optional-dependencies"]["site"]
+    assert said.split(" -m pip install ")[1].split() == [need.split(">=")[0] for need in extra]
 
 
 @pytest.mark.parametrize("mine", ["site", "site/index.html", "site/notebooks"])
