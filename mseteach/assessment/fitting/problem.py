@@ -30,6 +30,7 @@ from mseteach.support.newton import ShapeAt, descend, differenced
 
 _MOST_CELLS = 400_000
 """Trials × replicates × years × ages in one call of a model, which bounds its memory."""
+_MOST_CELLS_IN_A_GROUP = 4_000_000
 _EXACT_CHECK_UP_TO = 10
 _WIDEST_VARIANCE = 100
 _CUSHION_POWER = 8
@@ -190,6 +191,8 @@ class Problem:
 
     def first_guess(self, rank: int = 0) -> Array:
         """The best of the model's candidate starts, or a later one, with the index error to suit."""
+        if len(groups := self._groups()) > 1:
+            return np.concatenate([self.take(rows).first_guess(rank) for rows in groups])
         candidates = self.model.starts(self)
         shape = (max(map(len, candidates.values())), len(self.rows))
         trials = self.points(candidates, shape)
@@ -204,39 +207,48 @@ class Problem:
                 best[:, self.columns[name]] = np.log(np.maximum(spread, 1e-3))
         return best
 
+    def resumed(self, last: Values) -> Array:
+        """Starting points from estimates that may have been made with fewer years."""
+        start = self.points(last, self.rows.shape)
+        if not isinstance(self.model, Resuming):
+            return start
+        values = self.model.resumed(self.values(start[None], self.rows), self.evidence)
+        return self.points(values, (1, len(start)))[0]
+
     def solve(self, last: Values | None = None, quick: bool = False) -> Solution:
         """Fit every row, from the ``last`` estimates if given, and afresh where that fails."""
+        with np.errstate(all="ignore"):
+            start = self.first_guess() if last is None else self.resumed(last)
+            return self.search_from(start, last is None, quick, np.zeros(len(start), dtype=bool))
+
+    def search_from(self, start: Array, fresh: bool, quick: bool, once: Array) -> Solution:
+        """Search from ``start``, which is ``fresh`` if it is the first guess.
+
+        Rows that fail are searched again from other starts, except those marked ``once``.
+        """
         _keep_freed_memory()
+        if len(groups := self._groups()) > 1:
+            return _joined(
+                [self.take(r).search_from(start[r], fresh, quick, once[r]) for r in groups]
+            )
+        solution = self._search(start, quick, patient=fresh)
+        for rank in range(fresh, self.model.restarts + 1):
+            # A fit that settled would end in the same place, unless it came from an old one.
+            failed = self.rows[~(once | (solution.settled if rank else solution.converged))]
+            if not failed.size:
+                break
+            again = self.take(failed)
+            retried = again._search(again.first_guess(rank**2), quick, patient=rank > 0)
+            for array, better in zip(_arrays(solution), _arrays(retried), strict=True):
+                array[failed] = better
+        return solution
+
+    def _groups(self) -> list[Array]:
+        """The rows, in as few equal groups as the memory allows."""
         exact = self.yearly and isinstance(self.model, Sloped)
         each = 4 * self.size**2 + 20 * self._cells if exact else self._cells * (2 * self.size + 1)
-        together = max(1, 10 * _MOST_CELLS // each)
-        with np.errstate(all="ignore"):
-            if len(self.rows) > together:
-                groups = [
-                    self.rows[at : at + together] for at in range(0, len(self.rows), together)
-                ]
-                some = [
-                    last and {name: values[rows] for name, values in last.items()}
-                    for rows in groups
-                ]
-                return _joined(
-                    [self.take(r).solve(s, quick) for r, s in zip(groups, some, strict=True)]
-                )
-            start = self.first_guess() if last is None else self.points(last, self.rows.shape)
-            if last is not None and isinstance(self.model, Resuming):
-                values = self.values(start[None], self.rows)
-                start = self.points(self.model.resumed(values, self.evidence), (1, len(start)))[0]
-            solution = self._search(start, quick)
-            for rank in range(last is None, self.model.restarts + 1):
-                # A fit that settled would end in the same place, unless it came from an old one.
-                failed = self.rows[~(solution.settled if rank else solution.converged)]
-                if not failed.size:
-                    break
-                again = self.take(failed)
-                retried = again._search(again.first_guess(rank**2), quick, patient=rank > 0)
-                for array, better in zip(_arrays(solution), _arrays(retried), strict=True):
-                    array[failed] = better
-            return solution
+        together = max(1, _MOST_CELLS_IN_A_GROUP // each)
+        return np.array_split(self.rows, -(-len(self.rows) // together))
 
     def _search(self, start: Array, quick: bool, patient: bool = False) -> Solution:
         covariance: Array | None

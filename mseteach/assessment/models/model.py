@@ -17,6 +17,7 @@ from mseteach.assessment.fitting.likelihood import (
     shortfall,
 )
 from mseteach.assessment.fitting.problem import Problem
+from mseteach.assessment.fitting.refit import refit
 from mseteach.assessment.models.suitability import Reliance, mismatches
 from mseteach.observe.assessment import Assessment
 from mseteach.observe.data import Data
@@ -254,11 +255,8 @@ class Model(Settings):
         except InputError:  # too few surveys so far; `require_plan` has ruled out all else
             data.report(Assessment.failed(len(data.index)))
             return data.assessment.biomass
-        solution = problem.solve(data.memory.get("last fit"), quick=True)
-        with np.errstate(all="ignore"):
-            values = problem.values(solution.minimum.parameters, problem.rows)
-        data.memory["last fit"] = values
-        data.report(self.assessment(values, problem.evidence, solution.converged))
+        values, converged = refit(problem, data.memory)
+        data.report(self.assessment(values, problem.evidence, converged))
         return data.assessment.biomass
 
     def assessment(self, values: Values, evidence: Evidence, converged: Array) -> Assessment:
