@@ -57,12 +57,15 @@ def evidence():
 def assert_same_shape(problem, points):
     step = np.full(len(points), 1e-6)
     with np.errstate(all="ignore"):
-        exact = problem.derivatives()(points, problem.rows, step)
+        derivatives = problem.derivatives()
+        exact = derivatives(points, problem.rows, step)
+        again = derivatives(points, problem.rows, step)  # backwards, where the model can
         rough = differenced(problem.objective, points, problem.rows, step)
     assert np.isfinite(rough.value).all()
-    np.testing.assert_allclose(exact.value, rough.value, rtol=1e-11)
     scale = np.sqrt(np.diagonal(rough.information, axis1=1, axis2=2))
-    np.testing.assert_allclose(exact.slope / scale, rough.slope / scale, rtol=1e-4, atol=1e-4)
+    for found in (exact, again):
+        np.testing.assert_allclose(found.value, rough.value, rtol=1e-11)
+        np.testing.assert_allclose(found.slope / scale, rough.slope / scale, rtol=1e-4, atol=1e-4)
     pairs = scale[:, :, None] * scale[:, None]
     np.testing.assert_allclose(exact.information / pairs, rough.information / pairs, atol=1e-4)
 
@@ -77,6 +80,18 @@ def near_the_start(problem):
 def test_slope_and_information_match_differences(name, evidence):
     problem = Problem(MODELS[name], evidence)
     assert_same_shape(problem, near_the_start(problem))
+
+
+def test_a_short_step_keeps_the_curvature_and_a_long_one_does_not(evidence):
+    problem = Problem(MODELS["ages"], evidence)
+    points, step = near_the_start(problem), np.full(2, 1e-6)
+    moved = points + np.array([[1e-4], [0.2]])
+    with np.errstate(all="ignore"):
+        derivatives = problem.derivatives()
+        before, after = (derivatives(at, problem.rows, step) for at in (points, moved))
+        fresh = problem.derivatives()(moved, problem.rows, step)
+    np.testing.assert_array_equal(after.information, [before.information[0], fresh.information[1]])
+    np.testing.assert_allclose(after.slope, fresh.slope, rtol=1e-7, atol=1e-7)
 
 
 @pytest.mark.parametrize("name", ["pope", "schaefer", "delay, varied", "continuous"])

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import numpy as np
 
-from mseteach.assessment.fitting.derivatives import Derivatives, Sloped
+from mseteach.assessment.fitting.derivatives import Derivatives
 from mseteach.assessment.fitting.evidence import Evidence
 from mseteach.assessment.fitting.laplace import laplace_fit
 from mseteach.assessment.fitting.likelihood import (
@@ -17,6 +17,7 @@ from mseteach.assessment.fitting.likelihood import (
     index_errors,
     normal,
 )
+from mseteach.assessment.fitting.slopes import Sloped
 from mseteach.assessment.fitting.verdict import (
     Fault,
     leaves_size_open,
@@ -177,7 +178,7 @@ class Problem:
         if not (self.size and isinstance(self.model, Sloped)):
             return partial(differenced, self.objective)
         _, harvest_sd = self.model.priors.get("harvest_rate", (0, None))
-        return Derivatives(self, self.model.slopes, harvest_sd)
+        return Derivatives(self, self.model, harvest_sd)
 
     def covariance(self, minimum: Minimum) -> Array:
         """See `minimise.covariance_at`. With yearly parameters, exact slopes save most of the work."""

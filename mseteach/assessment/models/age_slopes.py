@@ -1,66 +1,16 @@
 """How a catch-at-age model's stock moves with its parameters: the chain rule, year by year.
 
-With g the slopes of ln N at age, and u those of ln(selectivity × the year's rate)::
-
-    d ln catch    = g + caught × u + natural × dM
-    d ln survival = -dM - killed × u
-
-A cohort keeps its row of g as it ages, and a year's parameters are left out until that year.
+A cohort keeps its row of slopes as it ages, and a year's parameters are left out until that year.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from mseteach.assessment.fitting.derivatives import Neighbourhood, Slopes, recruit_slopes
-from mseteach.assessment.fitting.likelihood import Values
-from mseteach.assessment.models.age_terms import composition, weighted
-from mseteach.stocks.catch_equation import MidYearHarvest, Mortality
-from mseteach.stocks.life_history import Schedules
-from mseteach.stocks.recruitment import Recruitment
+from mseteach.assessment.fitting.slopes import Neighbourhood, Slopes
+from mseteach.assessment.models.age_effects import AgeEffects
 from mseteach.support.arrays import Array
 
 _YEARS_AT_ONCE = 8
 _BIOMASS, _SPAWNING, _CATCH, _SHARES, _MISFIT = range(5)
-
-
-class Beginning(NamedTuple):
-    """All that the parameters settle before the first year is fished."""
-
-    schedules: Schedules
-    curve: Recruitment
-    numbers: Array
-    luck: Array
-    """Each year's recruits over the curve's, with years as the first axis."""
-    active: Values
-    """Which deviations act."""
-
-
-class _Sources:
-    """Where slopes enter the stock. The single parameters are the last axis."""
-
-    def __init__(self, near: Neighbourhood, beginning: Beginning, spawners: Array) -> None:
-        def slope(found: Array) -> Array:
-            return np.ascontiguousarray(np.moveaxis(near.slope(found), 0, -1))
-
-        schedules, curve, numbers, luck, self.active = beginning
-        self.first = slope(np.log(numbers))
-        self.selectivity = slope(np.log(schedules.selectivity))
-        self.mortality = slope(np.asarray(schedules.natural_mortality))
-        self.recruits, self.elasticity = recruit_slopes(near, curve, spawners, luck)
-
-
-def _shares(values: Array) -> Array:
-    return values / values.sum(axis=-1, keepdims=True)
-
-
-def _responses(fishing: Mortality) -> tuple[Array, Array, Array]:
-    """caught, natural and killed, shaped (year, row, age)."""
-    if isinstance(fishing, MidYearHarvest):
-        taken = fishing.fishing_mortality[..., None] * fishing.schedules.selectivity
-        return np.ones(taken.shape), np.full(taken.shape, -0.5), taken / (1 - taken)
-    natural = fishing.survival / (1 - fishing.survival) - 1 / fishing.total
-    return 1 + natural * fishing.fishing, natural, fishing.fishing
 
 
 def _order(near: Neighbourhood, yearly: list[str]) -> Array:
@@ -70,37 +20,19 @@ def _order(near: Neighbourhood, yearly: list[str]) -> Array:
     return np.concatenate([near.singles, first, by_year]).astype(int)
 
 
-def age_slopes(
-    near: Neighbourhood,
-    beginning: Beginning,
-    state: Values,
-    numbers: Array,
-    fishing: Mortality,
-    capped: Array,
-) -> Slopes:
-    """``beginning`` is of every trial, and the rest of the point alone, with years first.
-
-    Under Pope's equation the rate follows the stock, except in the years that are ``capped``.
-    """
-    assert near.evidence.ages is not None
-    sources = _Sources(near, beginning, state["spawning"][0].T)
-    survival, singles = fishing.survival[:, 0], len(near.singles)
-    years, rows, ages = survival.shape
+def age_slopes(effects: AgeEffects) -> Slopes:
+    """The slopes of the stock's series, and the age samples' term."""
+    near, sources, worth, stayed = effects.near, effects.sources, effects.worth, effects.stayed
+    caught, natural, killed = effects.caught, effects.natural, effects.killed
+    (years, rows, ages), singles = killed.shape, len(near.singles)
     yearly: list[str] = [name for name in ("deviations", "rates") if name in near.columns]
     before, stale = near.size - len(yearly) * years, np.flatnonzero(near.stale)
     mortal = "natural_mortality" in near.columns
-    caught, natural, killed = (response[:, 0] for response in _responses(fishing))
-    landed = numbers[:-1] * fishing.caught_per_unit_rate().reshape(-1, rows, ages)
-    shares = _shares(landed)
-    observed, worth = (part.swapaxes(0, 1) for part in weighted(near.evidence.ages))
     weights = np.zeros((years + 1, rows, 5, ages))
-    weights[:, :, _BIOMASS] = _shares(numbers * fishing.schedules.weight)
-    weights[:, :, _SPAWNING] = _shares(numbers * fishing.schedules.spawning_weight)
-    weights[:-1, :, _CATCH] = _shares(landed * fishing.schedules.weight)
-    weights[:-1, :, _SHARES] = shares
-    weights[:-1, :, _MISFIT] = observed.sum(axis=-1, keepdims=True) * shares - observed
-    stayed = _shares(numbers[:-1, :, -2:] * survival[..., -2:])[..., 1:]
-    roots = np.sqrt(worth * shares)[:, stale, :, None]
+    weights[:, :, _BIOMASS], weights[:, :, _SPAWNING] = effects.of_biomass, effects.of_spawners
+    weights[:-1, :, _CATCH], weights[:-1, :, _SHARES] = effects.of_catch, effects.of_numbers
+    weights[:-1, :, _MISFIT] = effects.misfit
+    roots = np.sqrt(worth[:, stale] * effects.of_numbers[:, stale])[..., None]
 
     # The fishing of a year acts on its catches directly, as well as through the numbers.
     sums, of_catch = np.zeros((years + 1, rows, 5, near.size)), weights[:-1, :, _CATCH:]
@@ -157,7 +89,7 @@ def age_slopes(
         if "rates" in yearly:
             now[..., -1] -= killed[year]
         else:
-            rate = sums[year, :, _CATCH, :acting] * ~capped[year, :, None]
+            rate = sums[year, :, _CATCH, :acting] * ~effects.capped[year, :, None]
             now += killed[year, :, :, None] * rate[:, None]
             sums[year, :, _CATCH, :acting] -= rate
         now[:, -2] += stayed[year] * (now[:, -1] - now[:, -2])
@@ -170,7 +102,6 @@ def age_slopes(
         for kind in (_BIOMASS, _SPAWNING, _CATCH)
     )
     slope = sums[:, :, _MISFIT].sum(axis=0).take(back, axis=1)
-    value = composition(state.pop("age_shares"), near.evidence.ages)[0][0]
     indexed = spawning if near.evidence.spawning_index else biomass
-    samples = value, slope, information.take(back, 1).take(back, 2)
-    return Slopes(state, biomass, indexed, catch[:, :-1], samples)
+    samples = effects.sample_value, slope, information.take(back, 1).take(back, 2)
+    return Slopes(effects.state, biomass, indexed, catch[:, :-1], samples)

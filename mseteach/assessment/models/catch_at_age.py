@@ -1,11 +1,11 @@
 """Statistical catch-at-age models, and their data-poor relative, simple stock synthesis."""
 
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar, Literal
 
 import numpy as np
 
-from mseteach.assessment.fitting.derivatives import Neighbourhood, Slopes
 from mseteach.assessment.fitting.evidence import Evidence
 from mseteach.assessment.fitting.likelihood import (
     HALF_LOG_2_PI,
@@ -18,8 +18,11 @@ from mseteach.assessment.fitting.likelihood import (
     shortfall,
 )
 from mseteach.assessment.fitting.problem import Problem
+from mseteach.assessment.fitting.slopes import Backwards, Neighbourhood, Slopes
 from mseteach.assessment.models import at_age
-from mseteach.assessment.models.age_slopes import Beginning, age_slopes
+from mseteach.assessment.models.age_effects import AgeEffects, Beginning
+from mseteach.assessment.models.age_gradient import age_gradient
+from mseteach.assessment.models.age_slopes import age_slopes
 from mseteach.assessment.models.age_terms import composition, fitted_curve, informed_years
 from mseteach.assessment.models.suitability import Reliance
 from mseteach.stocks.catch_equation import MidYearHarvest, Mortality, next_numbers
@@ -190,10 +193,17 @@ class CatchAtAge(at_age.AgeModel):
     def slopes(self, near: Neighbourhood) -> Slopes | None:
         if self.deviations == "none" and self.mid_year:
             return None
+        return age_slopes(self._effects(near))
+
+    def backwards(self, near: Neighbourhood) -> Backwards:
+        effects = self._effects(near)
+        return Backwards(effects.state, effects.sample_value, partial(age_gradient, effects))
+
+    def _effects(self, near: Neighbourhood) -> AgeEffects:
         state, numbers, fishing = self._follow(near.centre, near.evidence)
         capped = state["rate"][0].T >= _MAX_HARVEST
         beginning = self._beginning(near.values, near.evidence)
-        return age_slopes(near, beginning, state, numbers[:, 0], fishing, capped)
+        return AgeEffects(near, beginning, state, numbers[:, 0], fishing, capped)
 
     def _follow(self, values: Values, evidence: Evidence) -> tuple[Values, Array, Mortality]:
         """The state; and the numbers and the fishing, with years as their first axis."""

@@ -8,7 +8,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mseteach.assessment.fitting.derivatives import Neighbourhood, Slopes, recruit_slopes
 from mseteach.assessment.fitting.evidence import Evidence
 from mseteach.assessment.fitting.likelihood import (
     MAX_RATE,
@@ -18,6 +17,7 @@ from mseteach.assessment.fitting.likelihood import (
     solve_rate,
 )
 from mseteach.assessment.fitting.problem import Problem
+from mseteach.assessment.fitting.slopes import Neighbourhood, Slopes, recruit_slopes
 from mseteach.assessment.models.model import Model
 from mseteach.assessment.models.pool_slopes import entering
 from mseteach.assessment.models.production import (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mseteach.assessment.fitting.derivatives import Neighbourhood
+from mseteach.assessment.fitting.slopes import Neighbourhood
 from mseteach.support.arrays import Array
 
 

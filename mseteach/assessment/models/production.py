@@ -4,7 +4,6 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from mseteach.assessment.fitting.derivatives import Neighbourhood, Slopes
 from mseteach.assessment.fitting.evidence import Evidence
 from mseteach.assessment.fitting.fit import Fit
 from mseteach.assessment.fitting.likelihood import (
@@ -15,6 +14,7 @@ from mseteach.assessment.fitting.likelihood import (
     deviation_multipliers,
 )
 from mseteach.assessment.fitting.problem import Problem
+from mseteach.assessment.fitting.slopes import Neighbourhood, Slopes
 from mseteach.assessment.models.anchored import between_ends
 from mseteach.assessment.models.model import Model
 from mseteach.assessment.models.pool_slopes import carry, entering, luck_slopes
