@@ -97,7 +97,7 @@ def pulls_on(
     """`_through_the_stock` in reverse. A reversible model has one term for its indices."""
     evidence, biomass = near.evidence, state["biomass"][0]
     residuals = {name: found[0] for name, (_, found) in terms.items()}
-    pulls = Pulls(*np.zeros((2, *biomass.shape)), np.zeros(evidence.catch.shape))
+    pulls = Pulls(np.zeros(biomass.shape), np.zeros(biomass.shape), np.zeros(evidence.catch.shape))
     ends = np.cumsum([len(years) for years in evidence.surveyed])
     errors = np.split(residuals["index"] / near.values["survey_sd"][0, :, None], ends, axis=1)
     for years, error in zip(evidence.surveyed, errors, strict=False):

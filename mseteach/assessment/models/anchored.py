@@ -10,7 +10,7 @@ import numpy as np
 from mseteach.support.arrays import Array
 
 _PASSES = 30
-_CLOSE = 1e-6  # a Newton step this short leaves an error of about its square
+_CLOSE = 3e-5  # a Newton step this short leaves an error of about its square
 
 
 def between_ends(
@@ -26,25 +26,40 @@ def between_ends(
     ([[1.0, 0.5, 0.625]], [100.0])
     """
     years, usual = catch.shape[-1], catch.mean(axis=-1, keepdims=True)
-    catch, growth = catch / usual, growth[..., None]
-    after: Array | float = 1.0
+    after = np.ones(years)
     if shocks is not None:
         first = first * shocks[..., 0]
         after = np.concatenate([shocks[..., 1:], np.ones_like(shocks[..., :1])], axis=-1)
     path = first[..., None] + (last - first)[..., None] * np.linspace(0, 1, years + 1)
-    pressure, going = np.zeros_like(path[..., :1]), np.ones(path[..., :1].shape, dtype=bool)
-    taken = after * catch
+    crowding = after * growth[..., None]
+    yearly = (
+        np.broadcast_to(part, path[..., 1:].shape).reshape(-1, years)
+        for part in (after + crowding, crowding, after * catch / usual)
+    )
+    pressure = _improve(path.reshape(-1, years + 1), *yearly).reshape(path.shape[:-1])
+    return path, np.where(pressure > 0, usual[..., 0] / pressure, np.nan)
+
+
+def _improve(paths: Array, kept: Array, crowding: Array, taken: Array) -> Array:
+    """Bring each row to x[t+1] = x (kept - crowding x) - p taken, in place, and give its p."""
+    found, rows = np.full(len(paths), np.nan), np.arange(len(paths))
+    path, pressure = paths.copy(), np.zeros((len(paths), 1))
     for _ in range(_PASSES):
-        now = path[..., :-1]
-        gaps = after * now * (1 + growth - growth * now) - pressure * taken - path[..., 1:]
-        carried = np.cumprod(after * (1 + growth - 2 * growth * now), axis=-1)
-        drift, pull = np.cumsum(gaps / carried, axis=-1), np.cumsum(taken / carried, axis=-1)
-        change = drift[..., -1:] / pull[..., -1:]
-        moves = np.where(going, carried * (drift - change * pull), 0)[..., :-1]
-        pressure += np.where(going, change, 0)
-        inner = path[..., 1:-1]
-        np.clip(inner + moves, inner / 4, inner + 0.5, out=inner)
-        going &= np.abs(moves / inner).max(axis=-1, keepdims=True, initial=0) > _CLOSE
-        if not going.any():
-            break
-    return path, np.where(going | (pressure <= 0), np.nan, usual / pressure)[..., 0]
+        now, inner = path[:, :-1], path[:, 1:-1]
+        lost = crowding * now
+        grown = kept - lost
+        gaps = now * grown - pressure * taken - path[:, 1:]
+        carried = np.cumprod(grown - lost, axis=1)
+        drift, pull = np.cumsum(gaps / carried, axis=1), np.cumsum(taken / carried, axis=1)
+        change = drift[:, -1:] / pull[:, -1:]
+        pressure += change
+        share = (carried * (drift - change * pull))[:, :-1] / inner
+        inner *= 1 + np.minimum(np.maximum(share, -0.75), 0.5 / inner)
+        if (done := ~(np.abs(share).max(axis=1, initial=0) > _CLOSE)).any():
+            paths[rows[done]], found[rows[done]] = path[done], pressure[done, 0]
+            if done.all():
+                break
+            rows, path, pressure, kept, crowding, taken = (
+                part[~done] for part in (rows, path, pressure, kept, crowding, taken)
+            )
+    return found
