@@ -9,7 +9,7 @@ import numpy as np
 from mseteach.assessment.fitting.fit import Fit
 from mseteach.assessment.fitting.problem import Problem
 from mseteach.loop.protocol import as_stage
-from mseteach.support.errors import InputError, shown, unknown
+from mseteach.support.errors import InputError, counted, shown, unknown
 from mseteach.support.settings import require_whole
 from mseteach.support.streams import LARGEST_SEED, Streams
 
@@ -62,7 +62,7 @@ class Retrospective:
         )
         rho = ", ".join(f"{name} {value:+.3f}" for name, value in self.mohns_rho.items())
         count = len(self.fits) - 1 - len(failed)
-        return f"Mohn's rho over {count} peels: {rho}\n{_COMPARED[self.year]}{warning}"
+        return f"Mohn's rho over {counted(count, 'peel')}: {rho}\n{_COMPARED[self.year]}{warning}"
 
 
 def retrospective(

@@ -26,7 +26,7 @@ from mseteach.stocks.biology import LifeHistory
 from mseteach.stocks.catch_data import CatchData
 from mseteach.stocks.outlook import Outlook
 from mseteach.support.arrays import Array
-from mseteach.support.errors import InputError, shown, unknown, warn
+from mseteach.support.errors import InputError, counted, shown, unknown, warn
 from mseteach.support.settings import Settings, setting
 
 _USUAL_INDEX_CV = 0.3
@@ -135,8 +135,8 @@ class Model(Settings):
         count = sum(map(len, evidence.surveyed))
         if self.fewest_surveys and count < (fewest := self.fewest_surveys + len(evidence.more)):
             raise InputError(
-                f"The {'indices have' if evidence.more else 'index has'} {count} values; the "
-                f"{self.title} model needs at least {fewest}."
+                f"The {'indices have' if evidence.more else 'index has'} {counted(count, 'value')}; "
+                f"the {self.title} model needs at least {fewest}."
             )
         return evidence
 
