@@ -6,14 +6,15 @@ import numpy as np
 
 from mseteach.assessment.fitting.evidence import Evidence
 from mseteach.assessment.fitting.likelihood import Values, errors_by_index
+from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY
 from mseteach.support.arrays import Array
 
 _WIDEST_SCALE_ERROR = 1.0
 """Of the log of the stock's size. Its 95% interval then spans a factor of 50."""
 _WIDEST_R0_ERROR = 0.5
 """With productivity given, fishing's effect goes as 1 / R0, so beyond this it may well be none."""
-_LARGEST_MISS = {1: np.log(5), 2: np.log(3)}
-"""For the mean of so many of the latest values of an index."""
+_LARGEST_MISS = {1: np.log(5), 2: np.log(3), 3: np.log(2.5), 4: np.log(2.25)}
+"""For the mean of so many of the latest values of an index. It shrinks as that mean's error does."""
 _LARGEST_SHORTFALL = 0.25
 _NEARLY_ALL = 0.8
 
@@ -54,9 +55,11 @@ def leaves_size_open(scale: dict[str, int], variance: Array) -> Array:
 
 
 def misses_catch(state: Values, evidence: Evidence) -> Array:
-    """Whether a year's catch falls short by over a quarter of the largest."""
+    """Whether a year's catch falls short by over a quarter of the largest, or the last needs an
+    F that no fleet reaches."""
     short = (evidence.catch - state["catch"]).max(axis=-1)
-    return short > _LARGEST_SHORTFALL * evidence.catch.max(axis=-1)
+    impossible = state["rate"][..., -1] > MAX_FISHING_MORTALITY
+    return impossible | (short > _LARGEST_SHORTFALL * evidence.catch.max(axis=-1))
 
 
 def rebounds_unseen(state: Values) -> Array:
@@ -86,8 +89,9 @@ def misses_index(state: Values, evidence: Evidence, relative: bool) -> Array:
         noise = np.sqrt((np.diff(earlier) ** 2).sum(axis=-1) / max(2 * earlier.shape[-1] - 2, 1))
         gaps = np.maximum(earlier.mean(axis=-1, keepdims=True), 0) * relative - errors
         beyond = [
-            gaps[..., -count:].mean(axis=-1) > np.maximum(largest, 3 * noise)
+            gaps[..., -count:].mean(axis=-1) > np.maximum(largest, 3 * noise / np.sqrt(count))
             for count, largest in _LARGEST_MISS.items()
+            if count <= max(errors.shape[-1] // 2, 2)
         ]
         missed.append(np.any(beyond, axis=0))
     return np.all(missed, axis=0)

@@ -22,10 +22,9 @@ from mseteach.stocks.equilibrium import peak
 from mseteach.stocks.life_history import Schedules
 from mseteach.stocks.recruitment import CURVES, Recruitment
 from mseteach.support.arrays import Array, sum_over_ages
-from mseteach.support.errors import InputError
+from mseteach.support.errors import InputError, counted
 from mseteach.support.settings import setting
 
-_SELECTIVITY_SHRINKAGE = 0.4
 _FEWEST_FISH = 0.1
 """Stands in for a class with no fish in a sample, whose cohort would otherwise vanish."""
 
@@ -80,6 +79,10 @@ class VirtualPopulation(at_age.AgeModel):
         3.0, "Freedom of selectivity",
         "The prior on the last year's selectivity has this SD, and a smaller one keeps it off its "
         "bounds.", unit="SD on a log-like scale", gt=0, le=100)
+    shrinkage_sd: float = setting(
+        0.4, "Yearly change in selectivity",
+        "Over the last three years selectivity is expected to change by about this much, which "
+        "must be larger if few fish are aged.", unit="log SD", gt=0, le=100)
     # fmt: on
 
     @property
@@ -101,8 +104,9 @@ class VirtualPopulation(at_age.AgeModel):
         counts, oldest = evidence.ages, evidence.ages.shape[-1] - 1
         if len(ages) < 3 or ages[-1] > oldest or evidence.years <= max(5, ages[0]):
             raise InputError(
-                f"The VPA has ages {ages[0]} to {ages.stop - 1} and {evidence.years} years; it needs "
-                f"at least 3 ages, none above {oldest}, and more than {max(5, ages[0])} years."
+                f"The VPA has ages {ages[0]} to {ages.stop - 1} and "
+                f"{counted(evidence.years, 'year')}; it needs at least 3 ages, none above {oldest}, "
+                f"and more than {max(5, ages[0])} years."
             )
         aged = counts.sum(axis=-1, keepdims=True)
         counts = np.where(aged > 0, counts, counts.mean(axis=1, keepdims=True))
@@ -203,9 +207,7 @@ class VirtualPopulation(at_age.AgeModel):
                 self.estimates("survey_sd", False),
             ),
             "prior": (usual[0] * firmness**2, usual[1] * firmness),
-            "selectivity shrinkage": normal(
-                state["selectivity_changes"], _SELECTIVITY_SHRINKAGE, False
-            ),
+            "selectivity shrinkage": normal(state["selectivity_changes"], self.shrinkage_sd, False),
             "recruit shrinkage": normal(
                 state["recruit_changes"],
                 values["deviation_sd"],
