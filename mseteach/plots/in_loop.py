@@ -97,16 +97,16 @@ def assessments(
     made = np.array(run.procedure.decision_years(run.stock)) <= one.years[one.visible].max(
         initial=0
     )
-    rate = one["estimated_f_msy"]
+    rate, seasonal = one["estimated_f_msy"], run.stock.season_count > 1
     biomass = [
         layers.lines(one.years, kept[one.row].T[made], ORANGE, "One assessment"),
         layers.points(
             one.years,
             np.where(np.isnan(rate), np.nan, one["estimate"]),
             ORANGE,
-            "Its latest estimate",
+            "Its estimate, as a year starts" if seasonal else "Its latest estimate",
         ),
-        layers.line(one.years, one["biomass"], BLACK, "Truth"),
+        layers.line(one.years, one["biomass"], BLACK, "Truth" + ", at spawning" * seasonal),
         one.start_of_management(),
     ]
     f_msy = [

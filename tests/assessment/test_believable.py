@@ -9,6 +9,7 @@ from pytest import approx
 import mseteach as mse
 from mseteach.assessment.fitting.evidence import Evidence
 from mseteach.assessment.fitting.problem import Problem
+from mseteach.assessment.models.suitability import Reliance, mismatches, warn_of_bad_match
 from mseteach.examples.model_recipes import RECIPES
 from tests.assessment.cpue_cases import DEPLETED, RELATIVE, SEVERAL, fished_at
 
@@ -110,7 +111,7 @@ def test_ready_made_production_converges_on_the_example_stocks(stock):
         ("SCA", STEADY, ""),
         ("DD", STEADY, "fishing was steady"),
         ("DD", STEADY.replace(initial_depletion=0.05), "far below Bmsy"),
-        ("SCA", HERRING, "spawns in season 4"),
+        ("SSS", STEADY.replace(recruitment_sd=0.05), ""),
         ("SSS", DEFAULT, "assumes that the stock is at 40%"),
     ],
 )
@@ -118,6 +119,69 @@ def test_a_bad_match_is_told_before_the_run(name, stock, reason):
     with warnings.catch_warnings(record=True, action="always") as caught:
         mse.model_procedure(f"{name}_MSY").require_data(stock)
     assert [reason in str(warning.message) for warning in caught] == [True] * bool(reason)
+
+
+def reasons(model, stock):
+    return " ".join(mismatches(model, stock))
+
+
+def test_late_spawning_is_a_reason_only_after_most_of_the_fishing():
+    model, seasons = RECIPES["SCA"].reliance, HERRING.seasons
+    assert "spawn after 80% of it" in reasons(model, HERRING)
+    winter = seasons.replace(fishing_shares=(0, 0, 0, 1))
+    assert not reasons(model, HERRING.replace(seasons=winter))
+    late = winter.replace(f_before_spawning=0.9)
+    assert "spawn after 90% of it" in reasons(model, HERRING.replace(seasons=late))
+
+
+def test_the_fmsy_that_a_delay_model_is_warned_of_is_the_one_it_finds():
+    found = mse.trial(HERRING, mse.model_procedure("DD_MSY"), 2).table.estimated_f_msy.median()
+    assert f"Fmsy near {found:.2f}" in reasons(Reliance(knife_edge=True), HERRING)
+    sharp = {
+        f"{name}_{at}": 2.5 + at / 1000 for name in ("maturity", "selectivity") for at in (50, 95)
+    }
+    assert not reasons(Reliance(knife_edge=True), HERRING.replace(seasons=None, **sharp))
+
+
+def test_good_and_bad_years_are_why_an_assumed_depletion_fails():
+    calm = HERRING.replace(recruitment_sd=0.05)
+    for stock, troubled in (HERRING, True), (calm, False):
+        run = mse.simulate(stock, mse.model_procedure("SSS_MSY"), 24)
+        assert (run.values("converged") == 0).any() == troubled
+        assert ("good and bad years" in reasons(Reliance(depletion=0.4), stock)) == troubled
+
+
+def test_the_gap_between_an_estimate_and_late_spawners_is_told():
+    with pytest.warns(mse.MseWarning, match="perfect estimate would be about") as caught:
+        warn_of_bad_match("any", Reliance(), HERRING)
+    exact = mse.Survey(name="exact", season=1, cv=0)
+    run = mse.simulate(HERRING, mse.Procedure(rule=mse.FixedRate(), more_surveys=[exact]), 8)
+    gap = run.values("index_exact")[:, :30].sum() / run.values("biomass")[:, :30].sum()
+    assert f"about {gap:.1f} times" in str(caught[0].message)
+    with warnings.catch_warnings(action="error"):
+        warn_of_bad_match("any", Reliance(), DEFAULT)
+
+
+def test_years_of_low_indices_contradict_a_fit_where_one_such_year_does_not():
+    data = mse.simulate(STEADY, mse.Procedure(rule=mse.FixedRate()), 1).catch_data(until=49)
+    model = mse.SimpleSynthesis()
+    path = model.fit(data).series["spawning_biomass"].to_numpy()[:49]
+    for years, converged in (1, True), (4, False):
+        index = path * np.where(np.arange(49) < 49 - years, 1, 0.38)
+        assert model.fit(data.replace(index=index)).converged == converged
+
+
+def test_a_vpa_does_not_fit_the_noise_of_thin_samples_with_a_wild_f():
+    ready = mse.model_procedure("VPA_MSY")
+    firm = ready.replace(estimator=ready.estimator.replace(shrinkage_sd=0.4, restarts=0))
+    short = STEADY.replace(last_year=62)
+    shares = [np.nanmean(mse.simulate(short, p, 6).values("converged")) for p in (firm, ready)]
+    assert shares[0] < 0.9 <= shares[1]
+
+
+def test_ready_made_delay_estimates_stay_near_a_stock_with_no_contrast():
+    run = mse.simulate(STEADY.replace(last_year=100), mse.model_procedure("DD_MSY"), 24)
+    assert (run.values("estimate") / run.values("biomass"))[run.values("converged") == 1].max() < 20
 
 
 def test_the_notes_say_what_failed_fits_did():

@@ -5,16 +5,27 @@ This is advice to whoever designs the run, so it may look at the true history. N
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
-from mseteach.stocks.base import Stock
+from mseteach.stocks.base import Population, Stock
+from mseteach.stocks.biology import LifeHistory
+from mseteach.stocks.equilibrium import Equilibrium, peak, survivorship
+from mseteach.stocks.life_history import Schedules
+from mseteach.stocks.recruitment import BevertonHolt
+from mseteach.stocks.seasons import Seasons
+from mseteach.support.arrays import Array
+from mseteach.support.errors import InputError, shown, warn
 from mseteach.support.streams import Streams
 
 _HISTORIES = 16
 _STEADY = 0.1
 _OVERFISHED, _FOR_YEARS = 0.3, 10
 _FAR_OUT = 1.5
+_USUAL_BUFFER = 0.75
+"""A cautious rule fishes at this share of Fmsy, which a larger error in Fmsy undoes."""
+_VISIBLE_GAP = 1.1
 
 
 @dataclass(frozen=True)
@@ -27,14 +38,35 @@ class Reliance:
     """It runs forwards, taking each catch exactly."""
     spawners: bool = False
     """It works out Fmsy from the life history, with spawning at the start of the year."""
+    knife_edge: bool = False
+    """It takes all fish to mature at one age, and none to be caught younger."""
     depletion: float | None = None
     """The depletion that it assumes."""
 
 
-def mismatches(model: Reliance, stock: Stock) -> Iterator[str]:
-    """Each reason, as a clause that follows "because"."""
-    past = slice(len(stock.years) - len(stock.managed_years))
+def warn_of_bad_match(title: str, model: Reliance, stock: Stock) -> None:
+    """Say why a model will fail on a stock, and if its estimate is not of the stock's biomass."""
     population = stock.start(Streams(0, 0, _HISTORIES))
+    if reasons := list(mismatches(model, stock, population)):
+        warn(
+            f"The {title} model does not suit the stock {shown(stock.name)}, because "
+            f"{'; and because '.join(reasons)}. Its fits may fail or mislead."
+        )
+    past = _past(stock)
+    mature, spawners = population.surveyed("biomass", past, 1), population.series["biomass"][past]
+    if mature.sum() > _VISIBLE_GAP * spawners.sum():
+        warn(
+            f"A model's estimate is for the start of a year, but the biomass of {shown(stock.name)} "
+            "is counted later, at spawning. So even a perfect estimate would be about "
+            f"{mature.sum() / spawners.sum():.1f} times that biomass, and more under harder fishing."
+        )
+
+
+def mismatches(
+    model: Reliance, stock: Stock, population: Population | None = None
+) -> Iterator[str]:
+    """Each reason, as a clause that follows "because"."""
+    past, population = _past(stock), population or stock.start(Streams(0, 0, _HISTORIES))
     biomass, constants = population.series["biomass"][past], population.constants
     rates = np.median(population.series["fishing_mortality"][past], axis=1)
     if model.contrast and np.ptp(rates) <= _STEADY * rates.mean():
@@ -48,15 +80,57 @@ def mismatches(model: Reliance, stock: Stock) -> Iterator[str]:
             f"the stock spent {low.sum()} years far below Bmsy, where a model that subtracts each "
             "catch exactly balances on a knife's edge"
         )
-    settings = {path.rpartition(".")[2]: value for path, _, value in stock.walk()}
-    if model.spawners and (season := settings.get("spawning_season") or 1) > 1:
+    if model.knife_edge:
+        yield from _early_catches(stock, float(np.median(constants["f_msy"])))
+    if model.spawners and (share := _fishing_before_spawning(stock)) > 0.5:
         yield (
-            f"it counts spawners at the start of the year, and this stock spawns in season {season}, "
-            "after some of the fishing, so it will set TACs too high"
+            f"it takes fish to spawn before the year's fishing, and these spawn after {share:.0%} "
+            "of it, so it overrates Fmsy, and a TAC that stands for years can empty the stock"
         )
-    actual = np.median(biomass[-1] / constants["b0"])
-    if model.depletion and not 1 / _FAR_OUT < actual / model.depletion < _FAR_OUT:
+    if model.depletion:
+        yield from _other_depletion(model.depletion, biomass / constants["b0"])
+
+
+def _past(stock: Stock) -> slice:
+    return slice(0, len(stock.years) - len(stock.managed_years))
+
+
+def _fishing_before_spawning(stock: Stock) -> float:
+    seasons = getattr(stock, "seasons", None) or Seasons()
+    *earlier, during = seasons.fishing_shares[: seasons.spawning_season]
+    return float(sum(earlier) + seasons.f_before_spawning * during)
+
+
+def _early_catches(stock: Stock, f_msy: float) -> Iterator[str]:
+    if stock.fishing_label != "Fishing mortality":  # a harvest rate is on another scale
+        return
+    try:
+        age, believed = _knife_edge(stock.known_life_history())
+    except InputError:  # the procedure brings a life history that the stock lacks
+        return
+    if _USUAL_BUFFER * believed > f_msy:
         yield (
-            f"it assumes that the stock is at {model.depletion:.0%} of unfished whatever the index "
-            f"shows, and this one is near {actual:.0%}"
+            f"it takes every fish to spawn at age {age} before any is caught, and so puts Fmsy "
+            f"near {believed:.2f}, where this stock's is {f_msy:.2f}"
         )
+
+
+def _knife_edge(life: LifeHistory) -> tuple[int, float]:
+    """The age of maturity, and Fmsy if fish became mature and catchable all at once at that age."""
+    age = ceil(round(life.age_at("mature_length_50"), 9))
+    ages, mortality = np.arange(4 * int(life.need("max_age"))), life.need("natural_mortality")
+    adult = 1.0 * (ages >= age)
+    schedules = Schedules(life.weight(ages), adult, adult, mortality)
+    unfished = survivorship(np.full(len(ages), np.exp(-mortality))) @ schedules.spawning_weight
+    curve = BevertonHolt.from_steepness(life.need("steepness"), unfished, 1.0)
+    return age, float(peak(Equilibrium(schedules, curve).catch, ()))
+
+
+def _other_depletion(assumed: float, depletion: Array) -> Iterator[str]:
+    """``depletion`` is by (year, history)."""
+    words = f"it assumes that the stock is at {assumed:.0%} of unfished whatever the index shows"
+    low, usual, high = np.quantile(depletion[-_FOR_YEARS:], [0.05, 0.5, 0.95])
+    if not 1 / _FAR_OUT < (last := np.median(depletion[-1])) / assumed < _FAR_OUT:
+        yield f"{words}, and this one is near {last:.0%}"
+    elif high > _FAR_OUT * usual or usual > _FAR_OUT * low:
+        yield f"{words}, and good and bad years move this one between {low:.0%} and {high:.0%}"
