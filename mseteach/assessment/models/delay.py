@@ -151,7 +151,7 @@ class DelayDifference(Model):
 
     @property
     def reliance(self) -> Reliance:
-        return Reliance(contrast=True, exact_catches=True, spawners=True)
+        return Reliance(contrast=True, exact_catches=True, spawners=True, knife_edge=True)
 
     def parameters(self, evidence: Evidence) -> list[Parameter]:
         smooth = self.deviations == "none"
