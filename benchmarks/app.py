@@ -56,6 +56,13 @@ def visit(chromium: Any, count: int) -> None:
                 for panel in panels:
                     panel.expect_plot()
                 report(title, started, app)
+            started = monotonic()
+            for visitor in visitors:
+                visitor.page.get_by_role("tab", name="Your data").click()
+                visitor.page.get_by_role("button", name="Try the example").click()
+            for visitor in visitors:
+                expect(visitor.page.get_by_text("This is the example")).to_be_visible()
+            report("Your data", started, app)
             print(f"  Server: {megabytes(psutil.Process(app.process.pid))[0]:.0f} MB")
             print(f"  Projects: {len(list(app.folder.glob('*/project')))}")
             print(f"  Page errors: {[error for v in visitors for error in v.errors + v.blocked]}")
@@ -68,7 +75,7 @@ def visit(chromium: Any, count: int) -> None:
 def main() -> None:
     expect.set_options(timeout=200_000)
     with lab.browser() as chromium:
-        for count in (1, int(sys.argv[1]) if sys.argv[1:] else 10):
+        for count in sorted({1, int(sys.argv[1]) if sys.argv[1:] else 10}):
             visit(chromium, count)
 
 
