@@ -1,18 +1,14 @@
-"""The exercises: each solution's checks and prose, other forms of its answers, and wrong answers."""
+"""The exercises' checks, on wrong answers and other right ones. test_notebooks.py runs the solutions."""
 
 from functools import cache
-from numbers import Real
 from pathlib import Path
 
 import nbformat
 import numpy as np
-import pandas as pd
 import pytest
 
 import mseteach as mse
 from mseteach.course.checks import Variant
-from tests.course.claims import disagreements
-from tests.course.claims.exercises import names_for
 
 pytestmark = pytest.mark.filterwarnings("ignore::mseteach.MseWarning")
 
@@ -31,17 +27,6 @@ MISLED = TOLD_RIGHT.replace(fixed={"natural_mortality": 0.22})
 ICES = mse.Procedure(estimator=mse.ShortCut(), rule=mse.ICESAdviceRule(0.15, 500e3, 360e3))
 BY_RATIO = mse.IndexRatioRule()
 BREAM = mse.Procedure(rule=mse.ChrRule(), survey=mse.Survey(cv=0.25, fish_measured=500))
-# For each exercise, a task whose answer depends on the student's name.
-PERSONAL = {
-    "1-redfish": "collapsed",
-    "2-survey-design": "affordable",
-    "3-next-steps": "tempted",
-    "4-capstone": "survey_at_target",
-    "5-wrong-model": "other_fmsy",
-    "6-ices-rule": "rule_f",
-    "7-herring": "next_tac",
-    "8-little-data": "advice",
-}
 
 
 def by_rate(*rates, stock=REDFISH, **changes):
@@ -204,32 +189,6 @@ def cells_of(name, kind):
     return [cell.source for cell in cells if cell.cell_type == kind]
 
 
-def other_forms(answer):
-    if isinstance(answer, Real):
-        rounded = answer if isinstance(answer, int) else float(f"{answer:.3g}")
-        return [[answer], pd.Series([answer]), np.array([[answer]]), rounded, f"{answer}"]
-    if isinstance(answer, mse.Procedure):
-        return [[answer.replace(name="Another name")]]
-    return [list(answer.values())] if isinstance(answer, dict) else []
-
-
-@pytest.mark.parametrize("name", WRONG)
-def test_a_solution_passes_in_any_form_for_its_own_name_and_its_prose_is_true(name, monkeypatch):
-    monkeypatch.chdir(EXERCISES)
-    names = {"display": lambda shown: None}
-    for source in cells_of(name, "code"):
-        exec(source, names)
-    mine = names["exercise"]
-    for task in mine.tasks:
-        assert mine.passed(task)
-        for form in other_forms(names[task]):
-            assert mine.judge(task, form).verdict == "right", (task, form)
-    assert disagreements("\n".join(cells_of(name, "markdown")), names_for(names)) == []
-    task = PERSONAL[name]
-    copied = [exercise(name, f"Group {n}").judge(task, names[task]).verdict for n in range(3)]
-    assert "not right yet" in copied
-
-
 @pytest.mark.parametrize(
     ("name", "task", "answer", "hint"),
     [pytest.param(name, *row, id=f"{row[0]}: {row[2]}") for name in WRONG for row in WRONG[name]],
@@ -284,6 +243,7 @@ def test_a_pass_that_hides_something_says_so():
 def test_every_check_has_a_wrong_answer_above():
     tasks = {file.stem: set(exercise(file.stem).tasks) for file in EXERCISES.glob("checks/*.py")}
     assert tasks == {name: {row[0] for row in rows} for name, rows in WRONG.items()}
+    assert tasks.keys() == {file.stem for file in EXERCISES.glob("solutions/*.ipynb")}
 
 
 @pytest.mark.parametrize("seed", range(10, 15))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from nbformat.v4 import new_code_cell
 
 from tests.course.claims import disagreements
 
@@ -22,6 +23,7 @@ NOTEBOOKS = sorted(
 BATCHES = 6  # starting nbval takes seconds, so notebooks share it
 ABSOLUTE_PATH = re.compile(r"(?<![\w./<])/[\w.-]+/[\w.-]+|\b[A-Za-z]:[\\/]+\w+")
 LESSONS = [name for name in NOTEBOOKS if re.match(r"notebooks/\d", name)]
+SOLUTIONS = [name for name in NOTEBOOKS if name.startswith("exercises/solutions/")]
 
 
 def prose_of(path):
@@ -35,7 +37,16 @@ def add_check_of_prose(path):
 names = claims.names_for({path.name.split("-")[0]!r}, globals())
 faults = claims.disagreements({prose_of(path)!r}, names)
 assert not faults, faults"""
-    notebook.cells.append(nbformat.v4.new_code_cell(check))
+    notebook.cells.append(new_code_cell(check))
+    nbformat.write(notebook, path)
+
+
+def add_check_of_solution(path):
+    notebook = nbformat.read(path, 4)
+    strict = 'import warnings\nwarnings.simplefilter("error", RuntimeWarning)'
+    check = f"""from tests.course.claims.exercises import check_solution
+check_solution({path.stem!r}, dict(globals()), {prose_of(path)!r})"""
+    notebook.cells = [new_code_cell(strict), *notebook.cells, new_code_cell(check)]
     nbformat.write(notebook, path)
 
 
@@ -66,9 +77,9 @@ def test_terms_lead_to_their_glossary_entries(name):
 
 @pytest.mark.parametrize("batch", range(BATCHES))
 def test_notebooks_run_and_print_their_stored_numbers(batch, tmp_path):
-    """nbval compares the cells tagged nbval-check-output, and a last cell checks a lesson's prose.
+    """nbval compares the cells tagged nbval-check-output, and a last cell checks the prose.
 
-    Each runs in its own copy of the course.
+    That of a solution also checks its answers. Each runs in its own copy of the course.
     """
     names = [name for name in NOTEBOOKS if "glossary" not in name][batch::BATCHES]  # it has no code
     for number, folder in product(range(len(names)), FOLDERS):
@@ -77,6 +88,8 @@ def test_notebooks_run_and_print_their_stored_numbers(batch, tmp_path):
     for name, copy in zip(names, copies, strict=True):
         if name in LESSONS:
             add_check_of_prose(tmp_path / copy)
+        elif name in SOLUTIONS:
+            add_check_of_solution(tmp_path / copy)
     shutil.copy(ROOT / "conftest.py", tmp_path)
     options = ["-q", "--nbval-lax", "-p", "nbval.plugin"]
     done = subprocess.run(
