@@ -8,7 +8,7 @@ from mseteach.course.exercise import RIGHT, Outcome
 from mseteach.course.results import Marks
 from mseteach.plots import layers
 from mseteach.plots.chart import BLUE, ORANGE, Axis, Chart, Sheet
-from mseteach.plots.point_labels import point_labels
+from mseteach.plots.point_labels import with_names
 from mseteach.support.arrays import Array
 
 
@@ -51,7 +51,7 @@ class ClassPlot:
             own = np.array([entry.marks is reader for entry in self.entries])
             drawn.append(layers.points(x[own], y[own], ORANGE, "Yours", size=20, marker="star"))
         else:
-            drawn += point_labels(x, y, np.array([str(e.number) for e in self.entries]), *axes)
+            drawn = with_names(drawn, x, y, [str(e.number) for e in self.entries], axes)
         title = f"{self.exercise}: the class's answers for {self.task}"
         return Sheet([Chart(title, *axes, drawn)], height=380 if reader else 500)
 

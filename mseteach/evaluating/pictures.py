@@ -18,7 +18,7 @@ from mseteach.plots.chart import (
     Sheet,
     colour,
 )
-from mseteach.plots.point_labels import point_labels
+from mseteach.plots.point_labels import with_names
 
 _MARKERS = ("circle", "triangle", "square", "diamond")
 _WIDTH = 900
@@ -90,16 +90,17 @@ def tradeoff(findings: Findings) -> Sheet:
     catch, risk = catch / factor, np.array([100 * result.risk for result in results])
     right, top = catch.max() or 1, max(risk.max(), 10)
     x = Axis(f"Mean catch ({unit} a year)", limits=(-0.04 * right, 1.2 * right))
-    y = Axis("Risk of being below the limit (%)", limits=(-0.12 * top, 1.12 * top))
+    y = Axis("Risk of being below the limit (%)", limits=(-0.16 * top, 1.12 * top))
     drawn = [
         layers.level(5, x.limits, "5% risk"),
         layers.points(catch[:feedback], risk[:feedback], BLUE, "Responds to the data", size=11),
         layers.points(
             catch[feedback:], risk[feedback:], "white", "For scale", size=11, line_width=1
         ),
-        *point_labels(catch, risk, np.array([result.name for result in results]), x, y),
     ]
-    return Sheet([Chart("", x, y, drawn, "Lower and further right is better.")], width=_WIDTH)
+    drawn = with_names(drawn, catch, risk, [result.name for result in results], (x, y), (820, 270))
+    chart = Chart("", x, y, drawn, "Lower and further right is better.")
+    return Sheet([chart], height=360, width=_WIDTH)
 
 
 def futures(findings: Findings) -> Sheet:

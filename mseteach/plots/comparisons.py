@@ -35,7 +35,7 @@ from mseteach.plots.chart import (
 from mseteach.plots.draw import Plot
 from mseteach.plots.models import rule_curve
 from mseteach.plots.names import by_title
-from mseteach.plots.point_labels import names_that_fit
+from mseteach.plots.point_labels import with_names
 from mseteach.rules.harvest import Rule
 from mseteach.stocks.base import Stock
 from mseteach.support.errors import InputError, shown
@@ -265,11 +265,14 @@ def room_sheet(
         drawn.append(
             replace(layers.points(*at, colour, legend, marker=marker, size=11), table=table)
         )
-    drawn.append(names_that_fit([name for name, _ in everyone], x, y, span, top))
-    chart = Chart(
-        f"Game {seed}: catch against stock",
+    axes = (
         Axis(f"Average catch ({stock.unit if rules else 'their unit'} a year)", "catch", span),
         Axis("Stock at the end (% of target)", limits=(-0.05 * top, top)),
+    )
+    drawn = with_names(drawn, x, y, [name for name, _ in everyone], axes, every_name=False)
+    chart = Chart(
+        f"Game {seed}: catch against stock",
+        *axes,
         drawn,
         "Higher is a safer stock; further right is more catch",
     )

@@ -27,7 +27,7 @@ from mseteach.plots.chart import (
 )
 from mseteach.plots.draw import Plot
 from mseteach.plots.names import by_title
-from mseteach.plots.point_labels import point_labels
+from mseteach.plots.point_labels import with_names
 from mseteach.support import ties
 from mseteach.support.arrays import Array
 from mseteach.support.errors import InputError
@@ -123,7 +123,6 @@ def tradeoff(
         layers.line(across[best][order], up[best][order], GREY, line_dash="dotted", line_width=1),
         marks(best, BLUE, "Not beaten on both"),
         marks(~best, "white", "Beaten on both by another"),
-        *point_labels(across, up, names, x_axis, y_axis),
     ]
     for side, goal in enumerate((x, y)):
         if isinstance(goal, Objective):
@@ -131,6 +130,7 @@ def tradeoff(
             ends[side] = (goal.certainty, goal.certainty)
             needed = layers.line(ends[0], ends[1], PURPLE, "Certainty needed", line_dash="dashed")
             drawn.append(needed)
+    drawn = with_names(drawn, across, up, names, (x_axis, y_axis))
     note = "\n".join(fill(words, 95) for words in (x_words, y_words) if words)
     return Sheet([Chart("Trade-off", x_axis, y_axis, drawn, note)], height=380)
 

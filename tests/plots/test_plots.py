@@ -212,4 +212,4 @@ def test_a_small_gap_takes_little_of_a_trade_off_and_hides_no_name(close_catches
     texts = [
         part for part in mse.plots.tradeoff.sheet(crowd).charts[0].layers if part.glyph == "Text"
     ]
-    assert [len(corner.data["text"]) for corner in texts] == [1, 1, 1, 1]
+    assert sorted(name for part in texts for name in part.data["text"]) == list("abcd")
