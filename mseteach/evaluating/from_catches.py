@@ -35,10 +35,9 @@ def from_catches(data: CatchData, own: OwnPoints) -> Basis:
     values = sum(value is not None for index in data.indices.values() for value in index)
     if values < SurplusProduction.fewest_surveys:
         raise InputError(
-            f"The index has {counted(values, 'value')} in the years of the catch, and "
-            f"a model needs at least "
-            f"{SurplusProduction.fewest_surveys}. Add more years, or choose another column "
-            "(--columns)."
+            f"The index has {counted(values, 'value')} in the years of the catch, and a model "
+            f"needs at least {SurplusProduction.fewest_surveys}. Add more years, or choose another "
+            "column (--columns)."
         )
     fit = fit_production(data)
     if not (fit.converged and supplies_catches(fit)):

@@ -1,6 +1,7 @@
 """A first look in words: as a page for a manager, as a notebook's output, and as plain text."""
 
 from html import escape
+from math import isclose
 from pathlib import Path
 from textwrap import fill
 from urllib.parse import quote
@@ -11,8 +12,9 @@ from mseteach.evaluating.basis import PROJECTION_YEARS, RISK_YEARS, weight
 from mseteach.evaluating.candidates import PRESENT
 from mseteach.evaluating.findings import Findings
 from mseteach.evaluating.pictures import PICTURES
-from mseteach.performance.wording import amount
+from mseteach.performance.wording import amount, rounded
 from mseteach.plots.picture import sheet_svg, sheet_words
+from mseteach.readers.catch_columns import names
 from mseteach.support.errors import InputError, shown
 from mseteach.support.version import __version__
 from mseteach.textfiles.text import FilePath, path_to_read
@@ -23,6 +25,7 @@ NOT_ADVICE = (
 )
 _NO_DOUBT = "None of the checks raised a doubt. They find blunders, and cannot prove a model right."
 _SAFE_RISK = 0.05
+_CLEARLY = 1.05
 _STYLE = """<style>
 .mse-look { max-width: 900px; line-height: 1.45; } .mse-look img { max-width: 100%; }
 .mse-look h2 { margin: 1.2em 0 0.3em; font-size: 1.25em; } .mse-look p { margin: 0.5em 0; }
@@ -101,13 +104,38 @@ def _risk(risk: float) -> str:
     return f"{risk:.1%}" if _SAFE_RISK < risk < _SAFE_RISK + 0.01 else f"{risk:.0%}"
 
 
-def _risk_words(findings: Findings) -> str:
+def _table_words(findings: Findings) -> str:
     replicates = next(iter(findings.runs.values())).replicates
     return (
         f"Each row sums up {replicates:,} simulated future{'s' * (replicates > 1)} of "
         f"{PROJECTION_YEARS} years. Risk is the chance that the stock is below its limit, in the "
-        f"worst of the last {RISK_YEARS} years."
+        f"worst of the last {RISK_YEARS} years.{_above_msy(findings)}"
     )
+
+
+def _above_msy(findings: Findings) -> str:
+    """Why a mean catch is more than the catch that the page says can last. Empty if none is."""
+    basis = findings.basis
+    msy, unit = basis.points.msy, basis.stock.unit
+    above = [
+        result.name for result in findings.results if rounded(result.mean_catch) > rounded(msy)
+    ]
+    if not above:
+        return ""
+    words = (
+        f" The mean catch is above MSY ({weight(msy, unit)}) under {names(above)}. MSY is one estimate "
+        f"for the long run, while the table averages the next {PROJECTION_YEARS} years."
+    )
+    own = findings.runs[above[0]].values("msy").mean()
+    is_true_msy = isclose(msy, basis.stock.reference_points.msy, rel_tol=0.01)  # not so by age
+    if is_true_msy and own > _CLEARLY * msy:
+        words += (
+            " The data leave MSY uncertain, so each future has its own, and these average "
+            f"{weight(own, unit)}."
+        )
+    if basis.biomass.iloc[-1] > _CLEARLY * basis.points.b_msy:
+        words += " The stock starts above the size that gives MSY, which lifts the early catches."
+    return f"{words} Do not count on more than MSY to last."
 
 
 def _paragraph(words: str) -> str:
@@ -132,7 +160,7 @@ def _doubts(findings: Findings) -> str:
 
 
 def _table(findings: Findings) -> str:
-    return results_table(findings).to_html(border=0) + _paragraph(_risk_words(findings))
+    return results_table(findings).to_html(border=0) + _paragraph(_table_words(findings))
 
 
 def _wrapped(*parts: str) -> str:
@@ -205,7 +233,7 @@ def as_text(findings: Findings) -> str:
             fill(NOT_ADVICE, 100),
             listed("DOUBTS", findings.doubts) if findings.doubts else _NO_DOUBT,
             fill(f"{_status(findings)} {_verdict(findings)}", 100),
-            results_table(findings).to_string() + "\n" + fill(_risk_words(findings), 100),
+            results_table(findings).to_string() + "\n" + fill(_table_words(findings), 100),
             listed("Decisions made for you", findings.decisions),
         ]
     )

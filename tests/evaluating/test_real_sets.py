@@ -37,3 +37,7 @@ def test_a_real_set_gives_a_sound_first_look(name, reference):
     assert cautious["mean_catch"] > 0.5 * look.msy
     assert cautious["highest_f"] < 2 * look.f_target
     assert look.doubts == []
+    most, page = max(row["mean_catch"] for row in look.procedures), look._document()
+    if abs(most / look.msy - 1) > 0.01:
+        assert ("mean catch is above MSY" in page) == (most > look.msy)
+    assert ("each future has its own" in page) == (name == "swordfish")
