@@ -20,6 +20,7 @@ class _Stopped(Exception):
 class Job(widgets.HBox):
     """Runs ``work(report)`` on a thread, then hands the result to ``finish`` under the guard."""
 
+    stopping_words = "Stopping..."
     stopped_words = "Stopped. The project is unchanged."
 
     def __init__(self, panel: Panel, on_state: Callable[[], None]) -> None:
@@ -43,7 +44,7 @@ class Job(widgets.HBox):
     def stop(self) -> None:
         self._stop.set()
         if self.running:
-            self._panel.say("Stopping...")
+            self._panel.say(self.stopping_words)
 
     def wait(self) -> None:
         """Block until the work has ended."""

@@ -53,6 +53,9 @@ class DataPanel(Panel):
         self._uploads = TemporaryDirectory(ignore_cleanup_errors=True)
         self._files = [os.fspath(file) for file in files]
         self.job = Job(self, self._show_state)
+        self.job.stopping_words = (
+            "Stopping. A fit that has begun must end first, which can take up to a minute."
+        )
         self.job.stopped_words = "Stopped. Press Evaluate to start again."
         self._listing, self._report = widgets.HTML(), widgets.HTML(_WELCOME)
         self._columns = {

@@ -1,6 +1,9 @@
+from threading import Event
+
 import pytest
 
 import mseteach as mse
+from mseteach.panels import own_data
 from tests.evaluating.test_evaluate import schaefer_table
 
 
@@ -30,4 +33,17 @@ def test_clearing_leaves_the_users_own_file(tmp_path):
     assert evaluated(panel).doubts == []
     panel.clear()
     assert panel.evaluation is None and file.exists()
+    panel.exit()
+
+
+def test_stop_says_at_once_that_a_fit_must_end(monkeypatch):
+    fit = Event()
+    monkeypatch.setattr(own_data, "evaluate", lambda *_, **__: fit.wait(60))
+    panel = mse.gui_data()
+    panel._example()
+    panel.job.stop()
+    said = panel.status.value
+    fit.set()
+    panel.job.wait()
+    assert "must end first" in said and "Stopped" in panel.status.value
     panel.exit()
