@@ -7,26 +7,22 @@ from typing import Any, Literal
 
 import ipywidgets as widgets
 
-from mseteach.deciding.debrief import more_or_less
 from mseteach.deciding.one_future import default_rivals
 from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
 from mseteach.loop.simulate import run_setup
 from mseteach.panels.explorer_sliders import Choice, Knob, knobs, with_values
+from mseteach.panels.explorer_words import verdict_html
 from mseteach.panels.panel import Panel
 from mseteach.panels.parts import dropdown, row, styled
 from mseteach.panels.slider import Slider
 from mseteach.performance.objectives import (
-    MET,
-    NOT_MET,
-    TOO_CLOSE,
     Goals,
     Objective,
     Score,
     plain_objectives,
 )
-from mseteach.performance.scorecard import MARKS, Scorecard, goal_list
-from mseteach.performance.wording import figures
+from mseteach.performance.scorecard import Scorecard, goal_list
 from mseteach.plots.chart import Sheet
 from mseteach.plots.exploring import OTHER_CHARTS, START, View, explorer_sheet
 from mseteach.project.folder import Project
@@ -43,8 +39,6 @@ _NOW = "Now"
 _REPLICATES, _SEED = 200, 1234
 _MOST_PINS = 6
 _OPEN_SLIDERS = 3
-_FIRST_YEARS = 10
-_LARGE_STEP = 0.2
 
 
 class ExplorerPanel(Panel):
@@ -174,8 +168,7 @@ class ExplorerPanel(Panel):
             f"<br>{escape(f'{n}: {words}.')}" for n, words in self._pinned_values.items()
         )
         self._card.value = f'{card}<small class="mathjax_ignore"> {self._terms()}{pins}</small>'
-        cost = cost_words(run, self._start if self._moved() else None)
-        self._verdict.value = _verdict_html(scores, cost + _first_step(run), run.replicates)
+        self._verdict.value = verdict_html(scores, run, self._start if self._moved() else None)
         if run.notes:
             self.say(" ".join(run.notes), problem=True)
         elif "alert" in self.status.value:
@@ -267,58 +260,6 @@ def _slider(knob: Knob, stock: Stock) -> Slider:
 
 def _under_name(run: Run, name: str) -> Run:
     return Run(run.setup.replace(procedure=run.procedure.replace(name=name)), run.arrays)
-
-
-def cost_words(run: Run, start: Run | None) -> str:
-    """A run's mean catch, and how it differs from the start's, in all years and in the first ten."""
-    managed = run.values("catch", run.period())
-    words = f"Mean catch is {figures(managed.mean())} {run.stock.unit} a year"
-    if start is None:
-        return f"{words}."
-    before = start.values("catch", start.period())
-    gap = more_or_less(managed.mean(), before.mean())
-    words += f", {gap} with the starting settings ({figures(before.mean())})."
-    if min(managed.shape[1], before.shape[1]) <= _FIRST_YEARS:
-        return words
-    early = more_or_less(managed[:, :_FIRST_YEARS].mean(), before[:, :_FIRST_YEARS].mean())
-    return f"{words} In the first ten years it is {early.rpartition(' ')[0]}."
-
-
-def _first_step(run: Run) -> str:
-    """A sentence on the move from today's catch to the rule's first, if that is large."""
-    at = run.stock.managed_years[0] - run.stock.years[0]
-    if at < 1:
-        return ""
-    today, first = run.values("catch")[:, at - 1 : at + 1].mean(axis=0)
-    if not abs(first - today) > _LARGE_STEP * today:
-        return ""
-    way = "falls" if first < today else "rises"
-    return f" In its first year the catch {way} from today's {figures(today)} to {figures(first)}."
-
-
-def _verdict_html(scores: Mapping[str, Score], cost: str, futures: int) -> str:
-    names = {
-        verdict: [f"“{name}”" for name, score in scores.items() if score.verdict == verdict]
-        for verdict in (NOT_MET, TOO_CLOSE, MET)
-    }
-    met, total = len(names[MET]), sum(map(len, names.values()))
-    worst = next((verdict for verdict, listed in names.items() if listed), "")
-    mark, colour = MARKS.get(worst, ("", "#eeeeee"))
-    tally = f"{met} of {total} objectives" if met < total else f"all {total} objectives"
-    if total == 1:
-        tally = "the objective" if met else "no objective"
-    head = f"<b>{mark} Over {counted(futures, 'future')}, this rule meets {tally}.</b> " * bool(
-        total
-    )
-    missed = "".join(
-        f"{verdict.capitalize()}: {', '.join(names[verdict])}. "
-        for verdict in (NOT_MET, TOO_CLOSE)
-        if names[verdict]
-    )
-    return (
-        f'<div class="mse-verdict mathjax_ignore" aria-live="polite" style="background:{colour}">'
-        f"{head}{escape(missed + cost)}</div>"
-    )
 
 
 def starting_setup(

@@ -205,3 +205,13 @@ def test_sliders_that_would_do_nothing_are_left_out():
     assert not {"recruitment_sd", "stations", "catchability", "down", "fish_measured"} & set(
         sliders
     )
+
+
+@pytest.mark.parametrize(
+    ("rule", "closes"),
+    [(mse.RbRule(), True), (mse.FixedRate(0.03), False), (mse.ConstantCatch(30), False)],
+)
+def test_it_says_when_a_rule_closes_the_fishery_which_a_collapse_does_not(rule, closes):
+    panel = mse.gui_explore(procedure=mse.Procedure(rule=rule), replicates=20)
+    drawn(panel)
+    assert ("closed the fishery" in panel._verdict.value) == closes
