@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mseteach.loop.cautions import cautions
-from mseteach.loop.failed_fits import effect_of_failed_fits
+from mseteach.loop.failed_fits import collapses_that_came_first, effect_of_failed_fits
 from mseteach.loop.procedure import Setup
 from mseteach.loop.stages import STAGES
 from mseteach.support.arrays import Array
@@ -31,8 +31,12 @@ def notes_on(setup: Setup, arrays: Mapping[str, Array]) -> list[str]:
             fault = "assessment did not converge" if fits else f"{stage} gave no usable number"
             notes.append(f"The {fault} {counted(count, 'time')}, so {result}.")
             if fits and (arrays["converged"] == 0).any():
-                final = arrays["biomass"][:, -1] / arrays["b0"]
-                notes[-1] += f" {effect_of_failed_fits(arrays['converged'], final)}"
+                converged, depletion = (
+                    arrays["converged"],
+                    arrays["biomass"] / arrays["b0"][:, None],
+                )
+                notes[-1] += f" {effect_of_failed_fits(converged, depletion[:, -1])}"
+                notes[-1] += collapses_that_came_first(converged, depletion)
     if used := np.count_nonzero((arrays.get("converged") == 0) & (arrays["fallback"] == 0)):
         notes.append(
             "The assessment stopped at its limit of passes, or short of its answer, "
