@@ -112,6 +112,7 @@ def test_ready_made_production_converges_on_the_example_stocks(stock):
         ("DD", STEADY, "fishing was steady"),
         ("DD", STEADY.replace(initial_depletion=0.05), "far below Bmsy"),
         ("SSS", STEADY.replace(recruitment_sd=0.05), ""),
+        ("SSS", STEADY, "good and bad years"),
         ("SSS", DEFAULT, "assumes that the stock is at 40%"),
     ],
 )
@@ -192,6 +193,17 @@ def test_the_notes_say_what_failed_fits_did():
         f"the {hit.sum()} of 24 futures with a failed fit ended at a median "
         f"{np.median(final[hit]):.0%} of unfished, and the others at {np.median(final[~hit]):.0%}"
     ) in " ".join(run.notes)
+
+
+def test_the_notes_say_when_collapses_came_before_the_failed_fits():
+    run = mse.simulate(HERRING, mse.model_procedure("DD_MSY"), 8)
+    fallen = 0
+    for converged, depletion in zip(run.values("converged"), run.values("depletion"), strict=True):
+        fallen += 0 in converged and depletion[list(converged).index(0) - 1] < 0.1
+    assert f"In {fallen} futures the rule's own TACs had taken the stock" in " ".join(run.notes)
+    already_low = mse.simulate(mse.condition(*mse.plaice_like()), run.procedure, 2)
+    assert (already_low.values("converged") == 0).any()
+    assert "own TACs" not in " ".join(already_low.notes)
 
 
 def test_plots_show_every_index():

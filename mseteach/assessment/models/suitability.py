@@ -129,8 +129,8 @@ def _knife_edge(life: LifeHistory) -> tuple[int, float]:
 def _other_depletion(assumed: float, depletion: Array) -> Iterator[str]:
     """``depletion`` is by (year, history)."""
     words = f"it assumes that the stock is at {assumed:.0%} of unfished whatever the index shows"
-    low, usual, high = np.quantile(depletion[-_FOR_YEARS:], [0.05, 0.5, 0.95])
+    low, high = np.quantile(depletion[-_FOR_YEARS:], [0.05, 0.95])
     if not 1 / _FAR_OUT < (last := np.median(depletion[-1])) / assumed < _FAR_OUT:
         yield f"{words}, and this one is near {last:.0%}"
-    elif high > _FAR_OUT * usual or usual > _FAR_OUT * low:
+    elif high > _FAR_OUT * low:
         yield f"{words}, and good and bad years move this one between {low:.0%} and {high:.0%}"
