@@ -62,8 +62,9 @@ def simulate(
     """
     setup = setup_for(stock, procedure, replicates, seed)
     run = run_setup(setup, workers=workers, client=client, progress=progress)
+    unnamed = run.stock.name == Stock.model_fields["name"].default
     for note in run.notes:
-        warn(f"{run.stock.name}: {procedure.name}: {note}")
+        warn(f"{run.stock.name}: " * (not unnamed) + f"{procedure.name}: {note}")
     return run
 
 

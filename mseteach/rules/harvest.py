@@ -166,7 +166,7 @@ class DFORule(Rule):
 
     Notes
     -----
-    The fishing rate F rises in a straight line from 0 at the limit reference to its full value at
+    The fishing rate F rises in a straight line from 0 at the limit point to its full value at
     the upper one. With Z = M + F and λ the smoothing (Kronlund, Cox and Cleary 2012)::
 
         TAC = λ × last catch + (1 - λ) × estimate × F (1 - exp(-Z)) / Z
@@ -184,16 +184,16 @@ class DFORule(Rule):
     # fmt: off
     removal_rate: float | None = setting(
         None, "Full fishing rate",
-        "Above the upper reference the rule fishes at this rate (the removal reference) or, if it "
+        "Above the upper point the rule fishes at this rate (the removal reference) or, if it "
         "is empty, at the rate that gives MSY.", unit="per year", par="mp$hcr$remRate", ge=0, le=5)
     limit: float = setting(
-        0.4, "Limit reference",
+        0.4, "Limit point",
         "The rule stops fishing when the estimate is below this multiple of the biomass that gives "
-        "MSY.", unit="× Bmsy", par="mp$hcr$limitRefMult", ge=0)
+        "MSY (mseR's limit reference).", unit="× Bmsy", par="mp$hcr$limitRefMult", ge=0)
     upper: float = setting(
-        0.8, "Upper reference",
+        0.8, "Upper point",
         "The rule fishes at its full rate when the estimate is above this multiple of the biomass "
-        "that gives MSY.", unit="× Bmsy", par="mp$hcr$upperRefMult", gt=0)
+        "that gives MSY (mseR's upper reference).", unit="× Bmsy", par="mp$hcr$upperRefMult", gt=0)
     smoothing: float = setting(
         0.0, "Weight of last catch",
         "This share of the TAC comes from last year's catch and the rest from the rule, which "
@@ -202,7 +202,7 @@ class DFORule(Rule):
 
     def _conflicts(self) -> Iterator[tuple[str, str]]:
         if self.upper <= self.limit:
-            yield "upper", f"above the limit reference ({self.limit:g})"
+            yield "upper", f"above the limit point ({self.limit:g})"
 
     def control_points(self, reference: ReferencePoints) -> tuple[float, ...]:
         return self.limit * reference.b_msy, self.upper * reference.b_msy

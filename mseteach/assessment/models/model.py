@@ -18,7 +18,7 @@ from mseteach.assessment.fitting.likelihood import (
 )
 from mseteach.assessment.fitting.problem import Problem
 from mseteach.assessment.fitting.refit import refit
-from mseteach.assessment.models.suitability import Reliance, mismatches
+from mseteach.assessment.models.suitability import Reliance, warn_of_bad_match
 from mseteach.observe.assessment import Assessment
 from mseteach.observe.data import Data
 from mseteach.observe.plan import Plan
@@ -242,11 +242,7 @@ class Model(Settings):
         problem = Problem(self, self.prepared(Evidence.mock_up(plan)))
         with np.errstate(all="ignore"):
             problem.objective(problem.points({}, (1, 1)), problem.rows)
-        if reasons := list(mismatches(self.reliance, plan.stock)):
-            warn(
-                f"The {self.title} model does not suit the stock {shown(plan.stock.name)}, because "
-                f"{'; and because '.join(reasons)}. Its fits may fail or mislead."
-            )
+        warn_of_bad_match(self.title, self.reliance, plan.stock)
 
     def __call__(self, data: Data) -> Array:
         """Fit all replicates, starting from their last fits, and give the spawning biomass."""
