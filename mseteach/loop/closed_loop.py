@@ -74,7 +74,7 @@ class ClosedLoop:
         self._decision_years = procedure.decision_years(stock)
         self._reference = procedure.told(stock)
         self._life_history = procedure.told_life_history(stock)
-        self._catchability = stock.told_catchability
+        self._catchability = procedure.told_catchability or stock.told_catchability
         self._estimator = Caller("estimator", procedure.estimator, streams.count)
         self._rule = Caller("rule", procedure.rule, streams.count)
         self._implementation = Caller("implementation", procedure.implementation, streams.count)

@@ -92,6 +92,10 @@ class Procedure(Settings):
         None, "Life history",
         "An assessment is told this about the species or, if it is empty, the stock's own life "
         "history.", takes="a LifeHistory object, or None")
+    told_catchability: float | None = setting(
+        None, "Catchability that is assumed",
+        "A smoother divides the index by this to get a biomass or, if it is empty, by what the "
+        "stock states.", unit="index per stock's unit", gt=0)
     name: str = setting(
         "MP", "Procedure label",
         "This short name stands for the procedure in tables, plots and files.",

@@ -66,8 +66,8 @@ class ReferenceSet(Stocks):
         takes='a dictionary with a number for each model, such as {"usual": 3, "poor": 1}')
     told: Literal["first", "own"] = setting(
         "first", "Procedures are told",
-        "A procedure gets the first model's reference points and life history, since no manager "
-        "knows which model is true; or else each model's own.")
+        "A procedure gets the first model's reference points, life history and catchability, since "
+        "no manager knows which model is true; or else each model's own.")
     name: str = setting(
         "Set", "Scenario label", "This short name stands for the set in tables, plots and files.")
     # fmt: on
@@ -178,6 +178,9 @@ class ReferenceSet(Stocks):
         if isinstance(rule, Rule) and rule.assessed_points and isinstance(estimator, SeesTruth):
             return procedure  # it sees each model's true points, whatever it is told
         procedure = procedure.replace(reference=procedure.told(first))
+        if any(s.told_catchability != first.told_catchability for s in self.models.values()):
+            assumed = procedure.told_catchability or first.told_catchability
+            procedure = procedure.replace(told_catchability=assumed)
         if isinstance(rule, Rule) and isinstance(estimator, Smoother | SeesTruth):
             return procedure  # neither reads a life history
         return procedure.replace(life_history=procedure.told_life_history(first))

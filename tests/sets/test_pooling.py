@@ -182,6 +182,23 @@ def test_a_procedure_does_not_know_which_model_is_true():
         assert_array_equal(found.catch, expected.catch)
 
 
+def test_the_same_past_gives_the_same_first_tac_in_every_model():
+    data = mse.albacore()
+    stocks = {
+        s: mse.SurplusProduction(steps=1, shape=s).fit(data).stock() for s in ("schaefer", "fox")
+    }
+    share = mse.Procedure(estimator=mse.MovingAverage(3), rule=mse.FixedRate(0.1))
+
+    def first_tacs(procedure, **settings):
+        run = mse.simulate(mse.ReferenceSet(stocks, **settings), procedure, 2)
+        return [model.values("tac", 1990).mean() for model in run.models.values()]
+
+    tenth, scales = 0.1 * np.mean(data.index[-3:]), [s.index_scale for s in stocks.values()]
+    assert first_tacs(share) == pytest.approx([tenth / scales[0]] * 2)
+    assert first_tacs(share, told="own") == pytest.approx([tenth / scale for scale in scales])
+    assert first_tacs(share.replace(told_catchability=0.5)) == pytest.approx([tenth / 0.5] * 2)
+
+
 def test_replicates_are_the_same_with_fewer_of_them_and_with_workers(run):
     shared = mse.simulate(SET, PROCEDURE, 7, workers=2)
     assert_array_equal(shared.biomass, run.biomass.sel(replicate=slice(1, 7)))
