@@ -218,8 +218,8 @@ def _conclusion(search: _Search, setting: str, aim: str) -> tuple[float | None, 
     span = "from {:g} to {:g}".format(*ends)
     if not search.meets(best):
         return None, (
-            f"No value of {setting} tried {span} meets the objectives. The nearest is {best:.4g}, "
-            f"where a probability is still {-search.trials[best].margin:.3f} too low."
+            f"No value of {setting} tried {span} meets the objectives. The least bad is "
+            f"{best:.4g}, where the worst score is still {-search.trials[best].margin:.3f} too low."
         )
     if aim:
         at_end = " It is at the end of the range, so a better value may lie beyond." * (

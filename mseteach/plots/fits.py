@@ -25,7 +25,7 @@ from mseteach.plots.chart import (
 from mseteach.plots.decisions import kobe_chart
 from mseteach.plots.draw import Plot
 from mseteach.plots.models import data_chart, index_points
-from mseteach.support.errors import InputError
+from mseteach.support.errors import InputError, shown, unknown
 from mseteach.support.streams import Streams
 
 if TYPE_CHECKING:
@@ -34,8 +34,9 @@ if TYPE_CHECKING:
 _BANDS = {0.5: "#08519c", 1.0: "#3182bd", 3.0: "#9ecae1", 10.0: "#deebf7", np.inf: "#f7f7f7"}
 
 
-def _year_axis(fit: Fit) -> Axis:
-    return Axis("Year", limits=(fit.data.first_year - 1, fit.data.years.stop + 1))
+def _year_axis(fit: Fit, since: int | None = None) -> Axis:
+    first = fit.data.first_year if since is None else since
+    return Axis("Year", limits=(first - 1, fit.data.years.stop + 1))
 
 
 def _marked(fit: Fit, charts: list[Chart], height: int = 240) -> Sheet:
@@ -205,13 +206,19 @@ def fit_kobe(fit: Fit) -> Sheet:
 
 
 @Plot
-def retrospective(result: Retrospective) -> Sheet:
+def retrospective(
+    result: Retrospective, quantity: str | None = None, since: int | None = None
+) -> Sheet:
     """Draw a fit and its peels. Lines that fan out to one side show a retrospective pattern.
 
     Parameters
     ----------
     result
         What `mse.retrospective` gave.
+    quantity
+        One of the names in its ``mohns_rho``, such as "biomass". By default all are drawn.
+    since
+        The first year to draw, for a closer look at the end.
 
     Returns
     -------
@@ -225,7 +232,15 @@ def retrospective(result: Retrospective) -> Sheet:
     >>> figure = mse.plots.retrospective(mse.retrospective(fit, peels=2))
     """
     full, rho = result.fits[0], result.mohns_rho
-    tables = [status_series(fit) for fit in result.fits if fit.converged]
+    if quantity is not None and quantity not in list(rho):
+        raise unknown("quantity", quantity, rho)
+    years = result.fits[-1].data.years
+    if since is not None and since not in years:
+        raise InputError(
+            f"since is {shown(since)}; it must be a year from {years[0]} to {years[-1]}."
+        )
+    tables = [status_series(fit).loc[since:] for fit in result.fits if fit.converged]
+    along = _year_axis(full, since)
     labels = (
         f"Total biomass ({full.data.unit})",
         "Fishing rate (per year)",
@@ -234,6 +249,8 @@ def retrospective(result: Retrospective) -> Sheet:
     )
     charts = []
     for name, label in zip(rho, labels, strict=True):
+        if quantity not in (None, name):
+            continue
         drawn = [
             layers.line(
                 t.index.to_numpy(),
@@ -243,7 +260,7 @@ def retrospective(result: Retrospective) -> Sheet:
             )
             for n, t in enumerate(tables)
         ]
-        charts.append(Chart(f"Mohn's rho {rho[name]:+.3f}", _year_axis(full), Axis(label), drawn))
+        charts.append(Chart(f"Mohn's rho {rho[name]:+.3f}", along, Axis(label), drawn))
     return _marked(full, charts)
 
 

@@ -188,9 +188,7 @@ def life_history(stock: AgeStructuredStock) -> Sheet:
     ages, age_axis = table.index.to_numpy(), Axis("Age (years)")
     shares = [
         layers.line(ages, table.maturity.to_numpy(), BLUE, "Maturity"),
-        layers.line(
-            ages, table.selectivity.to_numpy(), ORANGE, "Selectivity", line_dash="dashed"
-        ),
+        layers.line(ages, table.selectivity.to_numpy(), ORANGE, "Selectivity", line_dash="dashed"),
     ]
     alive = table.unfished_numbers.to_numpy() / table.unfished_numbers.iloc[0]
     charts = [

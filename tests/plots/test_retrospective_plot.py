@@ -1,0 +1,30 @@
+"""A closer look at a retrospective."""
+
+import pytest
+
+import mseteach as mse
+
+
+@pytest.fixture(scope="module")
+def peels():
+    return mse.retrospective(mse.SurplusProduction(steps=1).fit(mse.albacore()), peels=2)
+
+
+def test_one_quantity_can_be_drawn_from_a_late_year(peels):
+    assert len(mse.plots.retrospective.sheet(peels).charts) == 4
+    (chart,) = mse.plots.retrospective.sheet(peels, "biomass", since=1980).charts
+    for layer, fit in zip(chart.layers, peels.fits, strict=True):
+        assert list(layer.data["y"]) == list(fit.biomass.loc[1980:])
+
+
+@pytest.mark.parametrize(
+    ("asked", "message"),
+    [
+        ({"quantity": "biomas"}, "Did you mean 'biomass'"),
+        ({"since": 1989}, "from 1967 to 1987"),
+        ({"since": "late"}, "since is 'late'"),
+    ],
+)
+def test_what_cannot_be_drawn_is_named(peels, asked, message):
+    with pytest.raises(mse.InputError, match=message):
+        mse.plots.retrospective(peels, **asked)
