@@ -24,6 +24,13 @@ def check(data, fit, tested, growth_rates):
             ]
         )
 
+    def borrowed(median):
+        return mse.SchaeferModel(priors={"growth_rate": (median, 0.3)}).fit(data)
+
+    def span(found):
+        row = found.table().loc["growth_rate"]
+        return row.upper_95 / row.lower_95
+
     best = misfit(fit.estimates["carrying_capacity"], fit.estimates["growth_rate"])
     worse = mse.profile(fit, growth_rate=growth_rates).delta_nll
     doubtful = tested["All stocks that fit"]
@@ -32,6 +39,9 @@ def check(data, fit, tested, growth_rates):
     msy_range = [r * min(capacities, key=lambda K: misfit(K, r)) / 4 for r in (0.01, 0.13)]
     low = doubtful.values("depletion")[:, -1] < 0.1
 
+    assert fit.estimates["growth_rate"] < borrowed(0.12).estimates["growth_rate"] < 0.12
+    assert [round(span(found)) for found in (fit, borrowed(0.12), borrowed(0.03))] == [5, 2, 3]
+    assert borrowed(0.03).derived["msy"] < borrowed(0.12).derived["msy"] / 2
     assert (worse < 1.92).tolist() == [True] * 8 + [False]
     assert np.median(doubtful.values("f_msy")[low]) < 0.7 * fit.reference_points.f_msy
     assert final_of(feedback, 5) > 1.5 * final_of(doubtful, 5)

@@ -4,7 +4,7 @@ import mseteach as mse
 from tests.course.claims import aav_of, ends_low
 
 
-def check(data, fit, sick_fit, peels, grid, worlds, assessed):
+def check(data, changed, fit, sick_fit, peels, grid, worlds, assessed):
     by_pool = mse.SurplusProduction().fit(data).reference_points
     by_age = mse.CatchAtAge().fit(data).reference_points
     misled = mse.DelayDifference(fixed={"steepness": 0.45}).fit(data)
@@ -16,6 +16,8 @@ def check(data, fit, sick_fit, peels, grid, worlds, assessed):
         poor.values("depletion")[hit, failed[hit].argmax(axis=1)]
     )
 
+    assert sick_fit.converged and sick_fit.biomass[65] > 2 * changed.biomass.sel(year=65).item()
+    assert "latest index" in mse.DelayDifference().quiet_fit(changed.catch_data(until=66)).fault
     assert misled.converged and 0 < fit.nll - misled.nll < 2
     assert all(
         peel.biomass.iloc[-2] > sick_fit.biomass[peel.biomass.index[-2]] for peel in peels.fits[1:]
