@@ -13,7 +13,7 @@ def check(fits, models, musts, share, target, tests, runs, stress, by_model, twe
 
     # The limit on cuts is what fails: with it, even a rule that asks for almost nothing is unsafe.
     promise = share.replace(limits=mse.TACLimits(down=0.2), interval=3)
-    assert mse.tune(models, promise, "rate", (0.02, 0.25), musts, replicates=50).value is None
+    assert mse.tune(models, promise, "rate", (0.02, 0.25), musts, replicates=200).value is None
     assert safety.score(mse.simulate(models, promise.replace(rate=0.02), 50)).value < 0.85
     fit = fits["Standard"]
     now, r, k = fit.biomass[1990], 2 * fit.derived["f_msy"], fit.derived["b0"]
@@ -45,13 +45,20 @@ def check(fits, models, musts, share, target, tests, runs, stress, by_model, twe
     def suits_everyone(run):
         stressed = (mse.simulate(stock, run.procedure, 100) for stock in tests.values())
         return (
-            mse.Maximise("catch", period=(1990, 1995)).score(run).value >= 10
+            all(must.score(run).verdict != "not met" for must in musts)
+            and mse.Maximise("catch", period=(1990, 1995)).score(run).value >= 10
             and mse.Objective("tac_change", at_most=0.2).score(run).value >= 0.7
             and all(safety.score(each).value >= 0.5 for each in stressed)
         )
 
     assert not any(map(suits_everyone, runs))
     slower = target.replace(limits=mse.TACLimits(up=0.2), interval=3)
-    bargain = mse.tune(models, slower, "catch_multiple", (0.2, 1.5), musts, replicates=50)
-    assert suits_everyone(mse.simulate(models, bargain.procedure, 200, seed=2))
+    bargain = mse.tune(models, slower, "catch_multiple", (0.2, 1.5), musts, replicates=200)
+    bargained = mse.simulate(models, bargain.procedure, 200, seed=2)
+    assert suits_everyone(bargained)
+    early = mse.Maximise("catch", period=(1990, 1995))
+    assert early.score(runs[0]).value < 10 and steady[2] < 0.7
+    assert safe.loc["Growth halves", "Fixed share"] < 0.5
+    seems = runs[1].values("estimate", 1990).mean()
+    assert np.ptp(runs[1].values("tac", 1990)) == 0  # the rule cannot tell which model is true
     return locals()
