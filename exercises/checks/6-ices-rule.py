@@ -60,7 +60,7 @@ def ices_risk(answer: Any, variant: Variant) -> None:
 
     mistakes = {
         "That is her figure, the average over the years.": risk(risk="average"),
-        "That is the chance of success. The risk is 1 less that.": 1 - risk(),
+        "That is the chance of success. The risk is 100% minus that.": 1 - risk(),
         "Keep to the agreed years. The stock starts below Blim.": risk(period=None),
     }
     need_number(answer, risk(), 0.003, "ICES asks for Prob3.", mistakes, unit="share")

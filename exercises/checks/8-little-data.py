@@ -65,6 +65,14 @@ def better_spr(answer: Any, variant: Variant) -> None:
     need_number(answer, spr(40), 0.006, hint, mistakes, unit="share")
 
 
+_CAUTIONS = {
+    mse.IndexSlopeRule: "But its first cut does the work: the rule has no target, and could not "
+    "correct that cut in a world that is worse than these three.",
+    mse.ConstantEffort: "But in these worlds a day's fishing always takes the same share of the "
+    "stock. If the fleet's efficiency creeps up, as its catch rate may, so does the real F.",
+}
+
+
 @task(points=3)
 def design(answer: Any, variant: Variant) -> str:
     procedure = need_fair(answer, GIVEN)
@@ -80,4 +88,6 @@ def design(answer: Any, variant: Variant) -> str:
     if round(catch, 2) < 1.5:
         missed.append(f"The catch averages only {catch:.2f} thousand t, and needs 1.5.")
     need(not missed, " ".join(missed))
-    return "It meets both conditions. Look also at how much its catch changes from year to year."
+    return "It meets both conditions. " + _CAUTIONS.get(
+        type(procedure.rule), "Look also at how much its catch changes from year to year."
+    )

@@ -18,6 +18,8 @@ def check(data, points, run, short, safe, runs, creeping, drifted):
     assert 0 < F[1] < 0.9 * sliding[4, 1] and np.isclose(S[2], points.b_lim, rtol=0.002)
     assert np.allclose(F[2:], sliding[4, 2:]) and S[3] < points.trigger < S[4]
     assert not rates[5, :3].any() and np.isclose(rates[5, 3], sliding[5, 3])
+    closed = (rates == 0).sum(axis=1)
+    assert np.bincount(closed).argmax() == 2 and closed.max() < 5
     assert biomass[5, 0] < S[0] and 0.98 < biomass[5, 3] / points.b_lim < 1
 
     assert safe.score(runs[0]).value == safe.score(runs[1]).value
