@@ -11,6 +11,7 @@ from mseteach.readers.catch_columns import names
 from mseteach.readers.header_rows import cell
 from mseteach.readers.headings import age_in, is_units_row, meaning, without_brackets, words
 from mseteach.readers.spans import age_span, skipped
+from mseteach.readers.wide_ages import age_at
 from mseteach.readers.yearly import Column, YearlyTable, is_gap, yearly_tables
 from mseteach.stocks.biology import LifeHistory
 from mseteach.support.errors import InputError, shown, warn
@@ -191,14 +192,7 @@ def _by_age(table: YearlyTable) -> list[_Cell]:
     values = [column for column in table.columns if column is not ages and not column.is_text]
     if len(values) != 1:
         return []
-    cells = []
-    for at, year in enumerate(table.years):
-        if (age := age_in(ages.cells[at])) is None:
-            raise InputError(
-                f"{ages.place(at)} is {shown(ages.cells[at])}; it must be a whole number."
-            )
-        cells.append((year, age, values[0], at))
-    return cells
+    return [(year, age_at(ages, at), values[0], at) for at, year in enumerate(table.years)]
 
 
 def _samples(cells: list[_Cell], years: range) -> dict[int, dict[int, tuple[Column, int]]]:

@@ -174,7 +174,7 @@ def _split(table: YearlyTable, holders: Sequence[str]) -> Iterator[Found]:
         label = " ".join(column.cells[at] for column in labels)
         if down and is_summary(down.cells[at]):
             continue
-        row_age = _age(down, at) if down else 0
+        row_age = age_at(down, at) if down else 0
         for column, (heading, age) in wanted:
             group = groups.setdefault((heading, label), {})
             if (year, age + row_age) in group:
@@ -218,7 +218,8 @@ def _label_and_age(heading: str) -> tuple[str, int] | None:
     return (match[1], int(match[2])) if match else None
 
 
-def _age(column: Column, at: int) -> int:
+def age_at(column: Column, at: int) -> int:
+    """A cell of a column of ages."""
     if (age := age_in(column.cells[at])) is None:
         raise InputError(
             f"{column.place(at)} is {shown(column.cells[at])}; it must be a whole number."
