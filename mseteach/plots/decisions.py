@@ -185,6 +185,7 @@ def kobe_chart(
         "top": [1, 1, _FAR, _FAR], "fill_color": [cautious, healthy, critical, "#fde3c4"],
     }  # fmt: skip
     look = {"text_font_size": "11px", "text_color": "#444444", "x_offset": 3}
+    look |= {"background_fill_color": "white", "background_fill_alpha": 0.8}  # dots may lie under
     upper = layers.labels(
         [0, 1],
         [0, 0],
@@ -205,9 +206,9 @@ def kobe_chart(
         layers.points(path[0][-1:], path[1][-1:], BLUE, f"Year {period[1]}", size=11),
     ]
     reach = [
-        max(2.5, 1.05 * float(np.nanmax(np.concatenate([values, *(u.data[side] for u in under)]))))
-        for side, values in zip("xy", path, strict=True)
-    ]
+        max(2.5, room * float(np.nanmax(np.concatenate([values, *(u.data[side] for u in under)]))))
+        for side, values, room in zip("xy", path, (1.05, 1.2), strict=True)
+    ]  # Collapsed futures lie at the top left, so the room above keeps them clear of the name.
     x = Axis("Biomass (× Bmsy)", "b_ratio", (0, reach[0]))
     y = Axis("Fishing rate (× Fmsy)", "f_ratio", (0, reach[1]))
     return Chart(title, x, y, drawn, note)

@@ -210,6 +210,8 @@ def _labels(v: Values, frame: Frame) -> str:
         "font_weight": "bold" if "bold" in v.get("text_font_style", "") else None,
         "font_style": "italic" if "italic" in v.get("text_font_style", "") else None,
     }
+    if halo := v.get("background_fill_color"):
+        look |= {"stroke": halo, "stroke_width": 4, "paint_order": "stroke"}
     x, y = frame.x(v["x"]) + v.get("x_offset", 0), frame.y(v["y"]) + v.get("y_offset", 0)
     rows = zip(*np.broadcast_arrays(v["text"], x, y), strict=True)
     return "".join(text(str(words), a, b, **look) for words, a, b in rows if np.isfinite(a + b))
