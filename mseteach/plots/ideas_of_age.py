@@ -5,7 +5,7 @@ import numpy as np
 from mseteach.plots import layers
 from mseteach.plots.chart import BLUE, GREEN, GREY, ORANGE, VERMILION, Axis, Chart, Layer, Sheet
 from mseteach.plots.draw import Plot
-from mseteach.plots.models import with_ages
+from mseteach.plots.models import require_age_structured, with_ages
 from mseteach.stocks.age_structured import AgeStructuredStock
 from mseteach.stocks.catch_equation import MAX_FISHING_MORTALITY, share_caught
 from mseteach.stocks.with_ages import StockWithAges
@@ -40,8 +40,7 @@ def year_class(stock: AgeStructuredStock, fishing_mortality: float = 0.0) -> She
     >>> import mseteach as mse
     >>> figure = mse.plots.year_class(mse.AgeStructuredStock(), fishing_mortality=0.2)
     """
-    if not isinstance(stock, AgeStructuredStock):
-        raise InputError(f"This plot needs an AgeStructuredStock, not a {type(stock).__name__}.")
+    require_age_structured(stock)
     if not 0 <= fishing_mortality <= MAX_FISHING_MORTALITY:
         raise InputError(
             f"fishing_mortality is {shown(fishing_mortality)}; it must be a number from 0 to "
@@ -133,8 +132,7 @@ def recruitment_curve(stock: AgeStructuredStock) -> Sheet:
     >>> import mseteach as mse
     >>> figure = mse.plots.recruitment_curve(mse.AgeStructuredStock(steepness=0.4))
     """
-    if not isinstance(stock, AgeStructuredStock):
-        raise InputError(f"This plot needs an AgeStructuredStock, not a {type(stock).__name__}.")
+    require_age_structured(stock)
     unfished = stock.reference_points.b0
 
     def percent(spawners: np.ndarray) -> np.ndarray:

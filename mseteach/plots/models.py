@@ -156,6 +156,12 @@ def rule(rules: Rule | Procedure | Sequence[Rule | Procedure], stock: Stock) -> 
     return Sheet([Chart("Harvest control rule", x, y, drawn)])
 
 
+def require_age_structured(stock: Stock) -> None:
+    """Refuse any other kind of stock."""
+    if not isinstance(stock, AgeStructuredStock):
+        raise InputError(f"This plot needs an AgeStructuredStock, not a {type(stock).__name__}.")
+
+
 def with_ages(stock: Stock) -> StockWithAges:
     """The stock, if it has ages."""
     if not isinstance(stock, StockWithAges):
@@ -182,8 +188,7 @@ def life_history(stock: AgeStructuredStock) -> Sheet:
     >>> import mseteach as mse
     >>> figure = mse.plots.life_history(mse.AgeStructuredStock())
     """
-    if not isinstance(stock, AgeStructuredStock):
-        raise InputError(f"This plot needs an AgeStructuredStock, not a {type(stock).__name__}.")
+    require_age_structured(stock)
     table = stock.at_age()
     ages, age_axis = table.index.to_numpy(), Axis("Age (years)")
     shares = [

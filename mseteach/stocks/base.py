@@ -1,7 +1,7 @@
 """What every operating model offers the loop."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -32,6 +32,14 @@ class Population(PopulationExtras):
     @abstractmethod
     def fish(self, row: int, wanted: Array) -> None:
         """Take as much of the wanted catch as can be taken in year ``row``, and start the next."""
+
+    def replay(self, catches: Sequence[float]) -> None:
+        """Take the recorded catches from the first year on, and flag the replicates that cannot."""
+        recorded = np.array(catches)[:, None]
+        for row, catch in enumerate(recorded):
+            self.fish(row, catch)
+        taken = self.series["catch"][: len(recorded)]
+        self.constants["history_missed"] = (taken < recorded * (1 - 1e-5)).any(axis=0)
 
     def surveyed(self, quantity: str, rows: slice, season: int | None) -> Array:
         """The true value of what a survey counts."""

@@ -106,11 +106,7 @@ class SchaeferStock(Ranged, StockFromData):
 
     def start(self, streams: Streams) -> Population:
         population = _SchaeferPopulation(self.drawn(streams), streams)
-        recorded = np.array(self.data.catch)[:, None]
-        for row, catch in enumerate(recorded):
-            population.fish(row, catch)
-        taken = population.series["catch"][: len(recorded)]
-        population.constants["history_missed"] = (taken < recorded).sum(axis=0) > 0
+        population.replay(self.data.catch)
         population.constants |= self.draws(streams)
         return population
 

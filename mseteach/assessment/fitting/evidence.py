@@ -66,6 +66,11 @@ class Evidence:
         return self.catch.shape[1]
 
     @property
+    def positive_catch(self) -> Array:
+        """The catch with next to nothing in place of 0, which has no logarithm."""
+        return np.maximum(self.catch, 1e-6 * self.catch.mean(axis=1, keepdims=True))
+
+    @property
     def indices(self) -> tuple[Array, ...]:
         return self.index, *self.more
 

@@ -264,8 +264,8 @@ class CatchAtAge(at_age.AgeModel):
         if self.mid_year:
             terms["penalty"] = shortfall(state["catch"], evidence)
         else:
-            reported = np.maximum(evidence.catch, 1e-6 * evidence.catch.mean(axis=1, keepdims=True))
-            terms["catch"] = normal(np.log(reported / state["catch"]), values["catch_sd"])
+            misses = np.log(evidence.positive_catch / state["catch"])
+            terms["catch"] = normal(misses, values["catch_sd"])
         if "age_shares" in state and evidence.ages is not None:
             terms["age_composition"] = composition(state["age_shares"], evidence.ages)
         if self.deviations != "none":

@@ -154,11 +154,7 @@ class ProductionStock(StockFromData):
 
     def start(self, streams: Streams) -> Population:
         population = _ProductionPopulation(self, streams)
-        recorded = np.array(self.data.catch)[:, None]
-        for row, catch in enumerate(recorded):
-            population.fish(row, catch)
-        taken = population.series["catch"][: len(recorded)]
-        population.constants["history_missed"] = (taken < recorded * (1 - 1e-5)).any(axis=0)
+        population.replay(self.data.catch)
         return population
 
     def dynamic_b0(self, streams: Streams) -> Array:
