@@ -33,7 +33,7 @@ from mseteach.support.arrays import Array
 from mseteach.support.errors import InputError
 
 _PALEST, _DARKEST = np.array([247, 251, 255]), np.array([158, 202, 225])
-_FAR = 1e4
+_FAR, _HIGHEST_KOBE_RATE = 1e4, 5.0
 _ACCEPTED = {
     "worst_year": "Risk accepted",
     "average": "Risk accepted, as a mean over years",
@@ -163,9 +163,13 @@ def kobe(runs: Runs, period: Period | None = None) -> Sheet:
         size = run.values("biomass", (first, last)) / run.values("b_msy")[:, None]
         rate = run.values("fishing_mortality", (first, last)) / run.values("f_msy")[:, None]
         path, few = (run.pooling.median(size), run.pooling.median(rate)), run.pooling.sample(200)
-        ends = layers.points(size[few, -1], rate[few, -1], "white", "Replicates at the end", size=4)
+        highest = max(_HIGHEST_KOBE_RATE, path[1].max())  # or one collapse would flatten the rest
+        last_rates = np.minimum(rate[few, -1], highest)
+        ends = layers.points(size[few, -1], last_rates, "white", "Replicates at the end", size=4)
         green = Objective(quantity="green", period=last).chances(run)[0]
         note = f"Sustainable in year {last}: {percent(green)} of futures"
+        if (rate[few, -1] > highest).any():
+            note += f". Rates over {figures(highest)} are drawn there"
         charts.append(kobe_chart(name, path, (first, last), [ends], note))
     height = 360 if len(charts) == 1 else 280
     return Sheet(charts, columns_for(len(charts)), height=height).on_shared_scales()

@@ -213,3 +213,11 @@ def test_a_small_gap_takes_little_of_a_trade_off_and_hides_no_name(close_catches
         part for part in mse.plots.tradeoff.sheet(crowd).charts[0].layers if part.glyph == "Text"
     ]
     assert sorted(name for part in texts for name in part.data["text"]) == list("abcd")
+
+
+def test_a_collapse_does_not_flatten_the_kobe_plot():
+    risky = mse.Procedure(rule=mse.ConstantCatch(4))
+    run = mse.simulate(mse.AgeStructuredStock(initial_depletion=0.3), risky, 60)
+    assert (run.values("fishing_mortality")[:, -1] > 10 * run.values("f_msy")).any()
+    (chart,) = mse.plots.kobe.sheet(run).charts
+    assert chart.y.limits[1] < 10 and "Rates over 5 are drawn there" in chart.note
