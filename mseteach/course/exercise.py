@@ -11,6 +11,7 @@ from typing import Any
 
 from mseteach.course.checks import NotRight, Task, Variant
 from mseteach.support.errors import InputError, MseWarning, StageError, unknown
+from mseteach.support.shell import wrapped
 from mseteach.textfiles.text import FilePath
 
 CHECKS = "checks"
@@ -123,11 +124,11 @@ class Exercise:
             outcome = self.judge(name, answer)
             (self._passed.add if outcome.verdict == RIGHT else self._passed.discard)(name)
             encoding = sys.stdout.encoding or "utf-8"  # a Windows pipe has no tick or cross
-            print(str(outcome).encode(encoding, "replace").decode(encoding))
+            print(wrapped(str(outcome)).encode(encoding, "replace").decode(encoding))
             # Only after an answer, so that an untouched student copy prints what it has stored.
             if self._remind_of_name and outcome.verdict != UNANSWERED:
                 self._remind_of_name = False
-                print(_NO_NAME)
+                print(wrapped(_NO_NAME))
 
     def passed(self, task: str) -> bool:
         r"""Find out whether a task's last check was right. If not, it says that the cell is waiting.

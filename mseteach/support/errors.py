@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, SupportsInt
 
-from mseteach.support.shell import ipython_shell, running_cell
+from mseteach.support.shell import ipython_shell, running_cell, wrapped
 
 
 class InputError(ValueError):
@@ -89,7 +89,7 @@ def _show_warnings_plainly() -> None:
 
     def plain_show(message: Any, category: type[Warning], *rest: Any, **named: Any) -> None:
         if issubclass(category, MseWarning) and running_cell():
-            text = plain_format(message, category).rstrip()
+            text = wrapped(plain_format(message, category).rstrip())
             ipython_shell().display_pub.publish({"text/plain": text})
         else:
             usual_show(message, category, *rest, **named)

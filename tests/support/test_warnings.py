@@ -1,10 +1,12 @@
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from jupyter_client.manager import start_new_kernel
 
 import mseteach as mse
+from mseteach.support import shell
 
 WARNS = """\
 import warnings
@@ -50,6 +52,14 @@ def test_a_notebook_shows_our_warnings_as_plain_text_and_others_as_usual():
     ]
     stderr = "".join(output["text"] for output in outputs if output.get("name") == "stderr")
     assert ":4: UserWarning: Not ours." in stderr and "Look" not in stderr
+
+
+def test_a_long_sentence_is_broken_between_words_only_in_a_notebook(monkeypatch):
+    sentence = "The delay-difference model did not converge. " * 5 + "It was tried twice."
+    assert shell.wrapped(sentence) == sentence
+    monkeypatch.setattr(shell, "ipython_shell", lambda: SimpleNamespace(kernel=None))
+    lines = shell.wrapped(sentence).splitlines()
+    assert " ".join(lines) == sentence and max(map(len, lines)) < 100
 
 
 def test_a_grid_warns_from_the_line_that_asked_for_it():
