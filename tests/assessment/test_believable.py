@@ -9,7 +9,7 @@ from pytest import approx
 import mseteach as mse
 from mseteach.assessment.fitting.evidence import Evidence
 from mseteach.assessment.fitting.problem import Problem
-from mseteach.assessment.models.suitability import Reliance, mismatches, warn_of_bad_match
+from mseteach.assessment.models.suitability import Reliance, warn_of_bad_match
 from mseteach.examples.model_recipes import RECIPES
 from tests.assessment.cpue_cases import DEPLETED, RELATIVE, SEVERAL, fished_at
 
@@ -57,11 +57,12 @@ def test_no_converged_estimate_is_twenty_times_the_truth(model):
     assert (run.values("converged") == 0).any()
 
 
+@pytest.mark.parametrize("seed", [1234, 6])
 @pytest.mark.parametrize("time", ["discrete", "continuous"])
-def test_expected_recruits_do_not_stand_in_for_a_stock_that_was_fished_out(time):
+def test_expected_recruits_do_not_stand_in_for_a_stock_that_was_fished_out(time, seed):
     model = mse.DelayDifference(deviations="penalised", time=time)
     procedure = mse.model_procedure("DD_MSY").replace(estimator=model)
-    run = mse.simulate(mse.condition(*mse.plaice_like()), procedure, 6)
+    run = mse.simulate(mse.condition(*mse.plaice_like()), procedure, 6, seed=seed)
     ratios = run.values("estimate") / run.values("biomass")
     assert ratios[run.values("converged") == 1].max() < 20
 
@@ -123,7 +124,9 @@ def test_a_bad_match_is_told_before_the_run(name, stock, reason):
 
 
 def reasons(model, stock):
-    return " ".join(mismatches(model, stock))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        warn_of_bad_match("any", model, stock)
+    return " ".join(words for warning in caught if "not suit" in (words := str(warning.message)))
 
 
 def test_late_spawning_is_a_reason_only_after_most_of_the_fishing():

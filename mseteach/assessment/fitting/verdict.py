@@ -16,7 +16,7 @@ _WIDEST_R0_ERROR = 0.5
 _LARGEST_MISS = {1: np.log(5), 2: np.log(3), 3: np.log(2.5), 4: np.log(2.25)}
 """For the mean of so many of the latest values of an index. It shrinks as that mean's error does."""
 _LARGEST_SHORTFALL = 0.25
-_NEARLY_ALL = 0.8
+_NEARLY_ALL, _MOST = 0.8, 0.5
 
 
 class Fault(IntEnum):
@@ -45,7 +45,7 @@ _WORDS = {
     Fault.SCALE: "the data do not determine how large the stock is",
     Fault.CATCH: "the fitted stock is too small to have supplied the catches",
     Fault.INDEX: "the fitted stock is far above what the latest index shows",
-    Fault.REBOUND: "the last catch took nearly all the fitted stock, which yet is said to have grown",
+    Fault.REBOUND: "the fitted stock is said to rebound, on recruits that no data have shown",
 }
 
 
@@ -63,12 +63,16 @@ def misses_catch(state: Values, evidence: Evidence) -> Array:
 
 
 def rebounds_unseen(state: Values) -> Array:
-    """Whether the stock grows past a last catch that all but emptied it.
+    """Whether the stock grows past a last catch that all but emptied it, or turns from a fall to a
+    size of which that catch left under half.
 
     The estimate is then made of recruits that the model expects, and that no data have shown.
     """
-    before, after = state["biomass"][..., -2], state["biomass"][..., -1]
-    return (state["catch"][..., -1] > _NEARLY_ALL * before) & (after > before)
+    biomass, catch = state["biomass"], state["catch"][..., -1]
+    before, after = biomass[..., -2], biomass[..., -1]
+    fell = before < biomass[..., -3:][..., 0]
+    mostly_new = before - catch < _MOST * after
+    return (after > before) & ((catch > _NEARLY_ALL * before) | (fell & mostly_new))
 
 
 def misses_index(state: Values, evidence: Evidence, relative: bool) -> Array:

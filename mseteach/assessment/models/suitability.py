@@ -47,7 +47,7 @@ class Reliance:
 def warn_of_bad_match(title: str, model: Reliance, stock: Stock) -> None:
     """Say why a model will fail on a stock, and if its estimate is not of the stock's biomass."""
     population = stock.start(Streams(0, 0, _HISTORIES))
-    if reasons := list(mismatches(model, stock, population)):
+    if reasons := list(_mismatches(model, stock, population)):
         warn(
             f"The {title} model does not suit the stock {shown(stock.name)}, because "
             f"{'; and because '.join(reasons)}. Its fits may fail or mislead."
@@ -62,11 +62,9 @@ def warn_of_bad_match(title: str, model: Reliance, stock: Stock) -> None:
         )
 
 
-def mismatches(
-    model: Reliance, stock: Stock, population: Population | None = None
-) -> Iterator[str]:
+def _mismatches(model: Reliance, stock: Stock, population: Population) -> Iterator[str]:
     """Each reason, as a clause that follows "because"."""
-    past, population = _past(stock), population or stock.start(Streams(0, 0, _HISTORIES))
+    past = _past(stock)
     biomass, constants = population.series["biomass"][past], population.constants
     rates = np.median(population.series["fishing_mortality"][past], axis=1)
     if model.contrast and np.ptp(rates) <= _STEADY * rates.mean():
