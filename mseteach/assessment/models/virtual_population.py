@@ -110,7 +110,7 @@ class VirtualPopulation(at_age.AgeModel):
             )
         aged = counts.sum(axis=-1, keepdims=True)
         counts = np.where(aged > 0, counts, counts.mean(axis=1, keepdims=True))
-        catch = np.maximum(evidence.catch, 1e-6 * evidence.catch.mean(axis=1, keepdims=True))
+        catch = evidence.positive_catch
         raising = catch / sum_over_ages(counts, evidence.life.weight(np.arange(oldest + 1)))
         pooled = np.add.reduceat(counts, [0, *ages[1:]], axis=-1)
         return replace(
