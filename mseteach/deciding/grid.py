@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from mseteach.loop.bundles import parts_of, setup_for
@@ -14,7 +15,7 @@ from mseteach.performance.scorecard import goal_list
 from mseteach.project.captured import digest
 from mseteach.project.folder import Project
 from mseteach.project.results import same_settings
-from mseteach.sets.reference_set import ReferenceSet
+from mseteach.sets.reference_set import ReferenceSet, with_one_catchability
 from mseteach.stocks.base import Stock
 from mseteach.support.errors import InputError, counted, shown, unknown, warn
 from mseteach.support.progress import Progress, Report, reporter
@@ -199,8 +200,11 @@ class Grid(Mapping[str, Run]):
         return done + " Call .resume() for the rest." * bool(self.unfinished)
 
 
-def _told_of(stock: Stock | ReferenceSet, procedure: Procedure) -> Procedure:
-    if isinstance(stock, ReferenceSet):
+def _told_of(scenarios: Sequence[Stock | ReferenceSet], procedure: Procedure) -> Procedure:
+    """A procedure that takes the first scenario for the truth."""
+    stocks = [s.models.values() if isinstance(s, ReferenceSet) else [s] for s in scenarios]
+    procedure = with_one_catchability(procedure, chain(*stocks))
+    if isinstance(stock := scenarios[0], ReferenceSet):
         return stock.briefed(procedure)
     life_history = procedure.life_history
     stages = map(as_stage, (procedure.estimator, procedure.rule))
@@ -278,5 +282,5 @@ def robustness(
         setup_for(stock, procedure, replicates, seed) for stock in given for procedure in listed
     ]
     if told == "first":
-        setups = [setup.replace(procedure=_told_of(given[0], setup.procedure)) for setup in setups]
+        setups = [setup.replace(procedure=_told_of(given, setup.procedure)) for setup in setups]
     return Grid(setups, project).resume(workers=workers, client=client, progress=progress)

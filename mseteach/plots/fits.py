@@ -25,7 +25,8 @@ from mseteach.plots.chart import (
 from mseteach.plots.decisions import kobe_chart
 from mseteach.plots.draw import Plot
 from mseteach.plots.models import data_chart, index_points
-from mseteach.support.errors import InputError, shown, unknown
+from mseteach.support.errors import InputError, unknown
+from mseteach.support.settings import require_whole
 from mseteach.support.streams import Streams
 
 if TYPE_CHECKING:
@@ -207,7 +208,7 @@ def fit_kobe(fit: Fit) -> Sheet:
 
 @Plot
 def retrospective(
-    result: Retrospective, quantity: str | None = None, since: int | None = None
+    result: Retrospective, quantity: str | None = None, last: int | None = None
 ) -> Sheet:
     """Draw a fit and its peels. Lines that fan out to one side show a retrospective pattern.
 
@@ -217,8 +218,8 @@ def retrospective(
         What `mse.retrospective` gave.
     quantity
         One of the names in its ``mohns_rho``, such as "biomass". By default all are drawn.
-    since
-        The first year to draw, for a closer look at the end.
+    last
+        How many of the latest years to draw, for a closer look. The scale then need not start at 0.
 
     Returns
     -------
@@ -234,11 +235,9 @@ def retrospective(
     full, rho = result.fits[0], result.mohns_rho
     if quantity is not None and quantity not in list(rho):
         raise unknown("quantity", quantity, rho)
-    years = result.fits[-1].data.years
-    if since is not None and since not in years:
-        raise InputError(
-            f"since is {shown(since)}; it must be a year from {years[0]} to {years[-1]}."
-        )
+    if last is not None:
+        require_whole("last", last, len(result.fits) + 1, len(full.data.years))
+    since = None if last is None else full.data.years.stop - last
     tables = [status_series(fit).loc[since:] for fit in result.fits if fit.converged]
     along = _year_axis(full, since)
     labels = (
@@ -260,7 +259,9 @@ def retrospective(
             )
             for n, t in enumerate(tables)
         ]
-        charts.append(Chart(f"Mohn's rho {rho[name]:+.3f}", along, Axis(label), drawn))
+        low, high = min(t[name].min() for t in tables), max(t[name].max() for t in tables)
+        up = Axis(label, limits=None if last is None else (0.97 * low, 1.03 * high))
+        charts.append(Chart(f"Mohn's rho {rho[name]:+.3f}", along, up, drawn))
     return _marked(full, charts)
 
 

@@ -1,6 +1,6 @@
 """A weighted set of operating models."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from itertools import product
 from math import inf, prod
@@ -178,9 +178,7 @@ class ReferenceSet(Stocks):
         if isinstance(rule, Rule) and rule.assessed_points and isinstance(estimator, SeesTruth):
             return procedure  # it sees each model's true points, whatever it is told
         procedure = procedure.replace(reference=procedure.told(first))
-        if any(s.told_catchability != first.told_catchability for s in self.models.values()):
-            assumed = procedure.told_catchability or first.told_catchability
-            procedure = procedure.replace(told_catchability=assumed)
+        procedure = with_one_catchability(procedure, self.models.values())
         if isinstance(rule, Rule) and isinstance(estimator, Smoother | SeesTruth):
             return procedure  # neither reads a life history
         return procedure.replace(life_history=procedure.told_life_history(first))
@@ -226,6 +224,14 @@ class SetSetup(Bundle):
 
     def joined(self, runs: Sequence[Run]) -> Run:
         return PooledRun(self, dict(zip(self.stock.models, runs, strict=True)), self.stock.shares)
+
+
+def with_one_catchability(procedure: Procedure, stocks: Iterable[Stock]) -> Procedure:
+    """A procedure that assumes the first stock's catchability, if the others would tell it another."""
+    stated = [stock.told_catchability for stock in stocks]
+    if procedure.told_catchability or len(set(stated)) == 1:
+        return procedure
+    return procedure.replace(told_catchability=stated[0])
 
 
 def _same(one: Any, other: Any) -> bool:

@@ -73,7 +73,9 @@ def test_failures_do_not_make_a_replicate_depend_on_its_neighbours():
 
 
 def test_a_quick_fit_in_a_narrow_valley_gets_the_verdict_of_a_careful_one():
-    problem = Problem(RECIPES["DD"].replace(restarts=0), watched(mse.AgeStructuredStock(), 12, 62))
+    problem = Problem(
+        RECIPES["DD"].replace(restarts=0, fixed={}), watched(mse.AgeStructuredStock(), 12, 62)
+    )
     quick, careful = problem.solve(quick=True), problem.solve()
     narrow = np.abs(careful.minimum.information).max(axis=(1, 2)) > 1e7
     assert (narrow & careful.converged).sum() > 2

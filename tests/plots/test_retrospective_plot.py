@@ -12,7 +12,7 @@ def peels():
 
 def test_one_quantity_can_be_drawn_from_a_late_year(peels):
     assert len(mse.plots.retrospective.sheet(peels).charts) == 4
-    (chart,) = mse.plots.retrospective.sheet(peels, "biomass", since=1980).charts
+    (chart,) = mse.plots.retrospective.sheet(peels, "biomass", last=10).charts
     for layer, fit in zip(chart.layers, peels.fits, strict=True):
         assert list(layer.data["y"]) == list(fit.biomass.loc[1980:])
 
@@ -21,8 +21,8 @@ def test_one_quantity_can_be_drawn_from_a_late_year(peels):
     ("asked", "message"),
     [
         ({"quantity": "biomas"}, "Did you mean 'biomass'"),
-        ({"since": 1989}, "from 1967 to 1987"),
-        ({"since": "late"}, "since is 'late'"),
+        ({"last": 2}, "from 4 to 23"),
+        ({"last": "few"}, "last is 'few'"),
     ],
 )
 def test_what_cannot_be_drawn_is_named(peels, asked, message):

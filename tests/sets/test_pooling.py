@@ -195,6 +195,10 @@ def test_the_same_past_gives_the_same_first_tac_in_every_model():
 
     tenth, scales = 0.1 * np.mean(data.index[-3:]), [s.index_scale for s in stocks.values()]
     assert first_tacs(share) == pytest.approx([tenth / scales[0]] * 2)
+    in_a_grid = [
+        run.values("tac", 1990).mean() for run in mse.robustness(stocks, share, 2).values()
+    ]
+    assert in_a_grid == pytest.approx([tenth / scales[0]] * 2)
     assert first_tacs(share, told="own") == pytest.approx([tenth / scale for scale in scales])
     assert first_tacs(share.replace(told_catchability=0.5)) == pytest.approx([tenth / 0.5] * 2)
 
