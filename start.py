@@ -2,6 +2,7 @@
 
 python start.py [DIR] [-- JUPYTER_ARGS]    open the course, in my-course or DIR
 python start.py --app [DIR] [-- ARGS]      open the panels as a web page with no code
+python start.py mseteach COMMAND ...       run one of the package's commands
 python start.py test [PYTEST_ARGS]         run every check
 """
 

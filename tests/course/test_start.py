@@ -13,6 +13,7 @@ import pytest
 
 from mseteach.cli import main
 from mseteach.course import bundle
+from mseteach.course.starter import checkout as start_here
 from mseteach.course.starter import environment
 from mseteach.course.starter.environment import Environment
 from mseteach.course.starter.pip_settings import OnlyPip, for_uv
@@ -143,6 +144,13 @@ def test_a_second_set_up_waits_for_the_first(tmp_path, capsys):
 def test_arguments_are_handed_over(tmp_path, monkeypatch, typed, passed):
     monkeypatch.setattr(environment, "hand_over", lambda command: command[3:])
     assert Environment(tmp_path).run_mseteach(typed.split()) == passed.split()
+
+
+def test_any_command_can_follow_start_py(tmp_path, monkeypatch):
+    monkeypatch.setattr(start_here, "install", Environment)
+    monkeypatch.setattr(start_here, "hand_over", lambda command: command[1:])
+    typed = ["mseteach", "site", "my site"]
+    assert start_here.main(tmp_path, typed) == ["-m", *typed]
 
 
 @pytest.fixture

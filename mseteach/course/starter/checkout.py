@@ -1,4 +1,4 @@
-"""What `python start.py` does in a checkout: open the course, or run every check."""
+"""What `python start.py` does in a checkout: open the course, run a command, or run every check."""
 
 import os
 import shutil
@@ -9,6 +9,7 @@ from contextlib import chdir
 from pathlib import Path
 
 from .environment import Environment
+from .processes import hand_over
 
 _LINTERS = (
     ("-m", "ruff", "check"),
@@ -62,4 +63,6 @@ def main(root: Path, arguments: list[str]) -> int | str:
     """The exit status, or the complaint to exit with."""
     if arguments[:1] == ["test"]:
         return _test(root, arguments[1:])
+    if arguments[:1] == ["mseteach"]:
+        return hand_over([install(root).python, "-m", *arguments])
     return install(root).run_mseteach(arguments)
