@@ -69,7 +69,7 @@ def evidence(answer: Any, variant: Variant) -> None:
     hint = "Show the whole table of outcomes for `wrong_run`. Which rows about the stock differ?"
     with suppress(NotRight):  # the share of futures that collapse shows it too
         return need_number(answer, misled[5], 0.5, hint, unit="percent")
-    need_number(answer, misled[4], 1.5, hint, mistakes, unit="percent")
+    need_number(answer, misled[4], 0.6, hint, mistakes, unit="percent")
 
 
 @task(points=3)

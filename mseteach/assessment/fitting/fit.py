@@ -28,6 +28,11 @@ _POINTS = ("msy", "f_msy", "b_msy", "b0")
 _figures = partial(figures, digits=4, smallest=0)
 
 
+def _share(share: float) -> str:
+    """A prior's share is capped at 1, though the data always count for something."""
+    return f"{share:.0%}" if share < 0.95 else "nearly all"
+
+
 def numbered(name: str, at: int) -> str:
     """What a fit calls a quantity of the index at this place: name, name_2, name_3 and so on."""
     return f"{name}_{at + 1}" if at else name
@@ -292,7 +297,7 @@ class Fit:
                 else "All parameters fixed",
                 *(
                     f"Prior on {name}: median {_figures(self.model.priors[name][0])}, log SD "
-                    f"{self.model.priors[name][1]:g}; it gives {share:.0%} of what is known of it"
+                    f"{self.model.priors[name][1]:g}; it gives {_share(share)} of what is known of it"
                     for name, share in self.prior_shares.items()
                 ),
                 f"Negative log-likelihood {self.nll:.4f}",

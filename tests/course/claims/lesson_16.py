@@ -56,6 +56,18 @@ def check(fits, models, musts, share, target, tests, runs, stress, by_model, twe
     bargain = mse.tune(models, slower, "catch_multiple", (0.2, 1.5), musts, replicates=200)
     bargained = mse.simulate(models, bargain.procedure, 200, seed=2)
     assert suits_everyone(bargained)
+    assert mse.outcomes(bargained).iloc[1, 0] < mse.outcomes(runs[2]).iloc[1, 0] - 1
+
+    def safety_with_new_gear(certainty):
+        drifting, aims = (
+            models.replace(catchability_drift=0.01),
+            [status.replace(certainty=certainty), safety],
+        )
+        deal = mse.tune(drifting, slower, "catch_multiple", (0.2, 1.5), aims, replicates=200)
+        poor = tests["Growth halves"].replace(catchability_drift=0.01)
+        return safety.score(mse.simulate(poor, deal.procedure, 100)).value
+
+    assert safety_with_new_gear(0.6) < 0.5 < safety_with_new_gear(0.7)
     early = mse.Maximise("catch", period=(1990, 1995))
     assert early.score(runs[0]).value < 10 and steady[2] < 0.7
     assert safe.loc["Growth halves", "Fixed share"] < 0.5
