@@ -72,11 +72,11 @@ def fit_production(data: CatchData) -> ProductionFit:
     """
     unfished = _supported(data, depleted=False)
     depleted = _supported(data, depleted=True)
-    fit = depleted if _calls_for_depletion(unfished, depleted) else unfished
+    fit = steady = depleted if _calls_for_depletion(unfished, depleted) else unfished
     if _is_on_an_edge(fit) and (freer := _with_good_and_bad_years(data)):
         fit = freer
     warn_of_unused(fit)
-    for sentence in _choices(fit):
+    for sentence in _choices(fit, steady, unfished):
         warn(sentence)
     if not fit.converged:
         warn(f"The {fit.model.title} model did not converge, even with priors. {fit.advice}")
@@ -113,8 +113,12 @@ def _with_good_and_bad_years(data: CatchData) -> ProductionFit | None:
     return None
 
 
+def _early_share(data: CatchData) -> float:
+    return float(np.mean(data.catch[:3]) / (max(data.catch) or 1))
+
+
 def _is_new(data: CatchData) -> bool:
-    return bool(np.mean(data.catch[:3]) <= _NEW_FISHERY * max(data.catch))
+    return _early_share(data) <= _NEW_FISHERY
 
 
 def _weak_priors(data: CatchData) -> Priors:
@@ -173,49 +177,59 @@ def _misfit(fit: Fit) -> float:
     return sum(value for name, value in fit.nll_parts.items() if not name.startswith("prior"))
 
 
-def _choices(fit: Fit) -> list[str]:
-    """A sentence for each thing that was assumed."""
+def _choices(fit: Fit, steady: Fit, unfished: Fit) -> list[str]:
+    """A sentence for each thing that was assumed, with the test that led to it.
+
+    ``steady`` is the chosen fit without good and bad years, and ``unfished`` starts unfished.
+    """
     data, priors, said = fit.data, fit.model.priors, []
+    freed, first = fit is not steady, fit.data.first_year
 
     def likely(name: str, times: float = 1) -> str:
         median, sd = priors[name]
         low, middle, high = (amount(times * median * np.exp(z * sd), 2) for z in (-1.64, 0, 1.64))
         return f"probably near {middle}, and from {low} to {high} nine times in ten"
 
-    if freed := "harvest_rate" in priors:
+    if freed:
+        fault = (
+            f"has the fishery taking {steady.series.fishing_mortality.max():.0%} of it in one year"
+            if steady.converged
+            else "does not converge"
+        )
         said.append(
-            "Catches alone cannot explain the stock's ups and downs, so it was allowed good and bad "
+            f"If the stock grows steadily, the fit {fault}. So it was allowed good and bad "
             f"years of about {_YEARLY_SD:.0%}, and the share caught in a usual year was given a "
             f"prior: {likely('harvest_rate')}."
         )
+    early = f"the first three years' catches averaged {_early_share(data):.0%} of the largest"
     if "first_depletion" in fit.estimates:
-        why = (
-            "The stock was already fished"
-            if freed
-            else "The data do not fit a stock that was unfished"
-        )
+        if freed:
+            why = f"As {early}, the stock may have been fished before {first}"
+        elif unfished.converged:
+            why = f"The data clearly fit better if the stock was not unfished in {first}"
+        else:
+            why = f"The fit does not converge if the stock was unfished in {first}"
         said.append(
-            f"{why} in {data.first_year}, so its size then "
-            f"was estimated, at {fit.estimates['first_depletion']:.0%} of unfished."
+            f"{why}, so its size then was estimated, at "
+            f"{fit.estimates['first_depletion']:.0%} of unfished."
         )
     elif not _is_new(data):
         said.append(
-            f"The stock was taken to be unfished in {data.first_year}, although catches were "
-            "already large then, because the data do not clearly fit a smaller start better."
+            f"The stock was taken to be unfished in {first}, because no smaller start was found "
+            f"that clearly fits the data better. It may have been fished before: {early}."
         )
-    if "f_msy" in priors:
-        said.append(
-            "The data cannot tell a large, slow-growing stock from a small, fast-growing one, so "
-            f"the growth rate r was given a prior: {likely('f_msy', 2)}."
-        )
-    if "first_depletion" in priors:
-        said.append(
-            f"The data say little of the stock's size in {data.first_year}, so its share of the "
-            f"unfished size was given a prior: {likely('first_depletion')}."
-        )
-    if "msy" in priors:
-        said.append(
-            "The index does not respond to the catches enough to show how large the stock is, so "
-            f"MSY (in {data.unit}) was given a prior from the larger catches: {likely('msy')}."
-        )
+    subjects = {
+        "f_msy": ("The growth rate r", 2),
+        "first_depletion": (f"The stock's share of its unfished size in {first}", 1),
+        "msy": (f"MSY (in {data.unit})", 1),
+    }
+    why = (
+        "as it always is with good and bad years"
+        if freed
+        else "because the data gave no firm and believable value"
+    )
+    for name, (what, times) in subjects.items():
+        if name in priors:
+            source = " from the larger catches" * (name == "msy")
+            said.append(f"{what} was given a prior{source}, {why}: {likely(name, times)}.")
     return said

@@ -113,9 +113,11 @@ def about_production(fit: Fit) -> list[str]:
         for name in fit.on_bound
     ]
     if "msy" in fit.prior_shares or fit.prior_shares.get("harvest_rate", 0) > 0.5:
+        share = max(fit.prior_shares.get(name, 0) for name in ("msy", "harvest_rate"))
         found.append(
-            "The index does not respond to the catches, so the size of the stock, and with it MSY, "
-            "is mostly assumed. Look for earlier years of the index, or one survey of real biomass."
+            "The catches and index do not settle the size of the stock, so it, and with it MSY, is "
+            f"{'mostly' if share > 0.5 else 'partly'} assumed. Look for earlier years of the index, "
+            "or one survey of real biomass."
         )
     elif fit.prior_shares.get("f_msy", 0) > 0.5:
         found.append(
@@ -130,9 +132,9 @@ def about_production(fit: Fit) -> list[str]:
     catch = fit.data.catch
     if len(catch) < _SHORT_RECORD and np.mean(catch[:3]) > max(catch) / 2:
         found.append(
-            f"The record is only {len(catch)} years long, and fishing was already heavy when it "
-            "began, so the model cannot tell how depleted the stock is. Add the earlier catches, "
-            "even if they are rough and have no index."
+            f"The record is only {len(catch)} years long, and its first catches were already over "
+            "half of its largest, so it says little of how depleted the stock is. Add any earlier "
+            "catches, even if they are rough and have no index."
         )
     if abs(rho := _status_rho(fit)) > _STRONG_RHO:
         found.append(_retrospective(rho, "stock's status"))
@@ -168,9 +170,9 @@ def about_unfished(b0: float, imported: ImportedAssessment) -> list[str]:
         return []
     return [
         f"With the mortality and weights of recent years, the unfished stock is "
-        f"{weight(b0, imported.unit)}, where the assessment reports {amount(reported)}. Every "
-        "target rests on that change lasting. Try the biology of all years in the script: "
-        "data.stock(recent_years=len(data.years))."
+        f"{weight(b0, imported.unit)}, where the assessment reports {amount(reported)}. If that "
+        "biology is the cause, every target rests on its lasting. Try that of all years in the "
+        "script: data.stock(recent_years=len(data.years))."
     ]
 
 
@@ -198,7 +200,7 @@ def about_indices(indices: pd.DataFrame) -> list[str]:
     with np.errstate(all="ignore"):
         gain = (by_name.size() * np.log(spread / misfit)).sum()
     if gain < _BETTER_THAN_FLAT or misfit.min() > 0.5:
-        fault = "hardly better than a flat line would" if misfit.min() <= 0.5 else "very loosely"
+        fault = "little or no better than a flat line" if misfit.min() <= 0.5 else "very loosely"
         found.append(
             f"The model follows the index {fault}, so the data say little about the stock. Check "
             "that the index is of this stock, and try each index alone."
@@ -218,14 +220,20 @@ def about_points(basis: Basis) -> list[str]:
     elif points.msy < usual / 3:
         found.append(
             f"MSY comes out at {weight(points.msy, unit)}, but the usual catch has been "
-            f"{amount(usual)}. Check the units. If they are right, the stock was mined or has become "
-            "less productive, so try the recent years alone."
+            f"{amount(usual)}. Check the units. If they are right, the stock may have been mined or "
+            "become less productive, so try the recent years alone."
         )
     biomass = basis.biomass
-    if not 0 < biomass.max() < 30 * biomass.median() or biomass.median() > 100 * largest:
+    dwarfs_catch = biomass.median() > 100 * largest
+    if dwarfs_catch or not 0 < biomass.max() < 30 * biomass.median():
+        beside = (
+            f"catches of at most {amount(largest)}"
+            if dwarfs_catch
+            else f"its usual size of {amount(biomass.median())}"
+        )
         found.append(
             f"The fitted stock reaches {weight(biomass.max(), unit)} in {biomass.idxmax()}, out of "
-            f"all scale with catches of at most {amount(largest)}. Check the units, and try leaving "
+            f"all scale with {beside}. Check the units, and try leaving "
             "out the years or ages with the poorest data."
         )
     if not 0.02 <= points.f_target <= 1.2:
@@ -243,19 +251,19 @@ def about_futures(basis: Basis, cautious: Result) -> list[str]:
     if cautious.risk > 0.25:
         found.append(
             f"Even the cautious rule leaves the stock below its limit in {cautious.risk:.0%} of "
-            "futures, at worst, in the last ten years. Either it recovers very slowly or its limit "
-            "is too high: compare with no fishing, and try your own b_lim or a lower f_target."
+            "futures, at worst, in the last ten years. It may recover very slowly, or its limit "
+            "may be too high: compare with no fishing, and try your own b_lim or a lower f_target."
         )
     if cautious.mean_catch < 0.2 * points.msy:
         found.append(
-            "The cautious rule all but stops the fishery. Check the stock's present size against "
-            "its limit, and try your own b_lim and trigger."
+            f"The cautious rule catches only {cautious.mean_catch / points.msy:.0%} of MSY on average. "
+            "Check the stock's present size against its limit, and try your own b_lim and trigger."
         )
     if cautious.highest_f > 3 * points.f_target:
         found.append(
             f"Under the cautious rule the fishing rate leaps to {cautious.highest_f:.2g} or more in "
-            "one future in five, so the stock's size is too poorly known to steer by. Try a lower "
-            "f_target, or a more precise index."
+            "one future in five. The stock's size may be too poorly known to steer by. Try a "
+            "lower f_target, or a more precise index."
         )
     if (growth := cautious.final_biomass / basis.biomass.max()) > 5:
         found.append(

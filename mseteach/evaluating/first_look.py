@@ -130,7 +130,7 @@ def _basis(inputs: Inputs, own: OwnPoints) -> tuple[Basis, str]:
     """The operating model that the data can support, and the code that gives its data."""
     data = inputs.data
     if isinstance(data, CatchData):
-        return from_catches(data, own), inputs.code
+        return from_catches(data, own, inputs.headings), inputs.code
     if isinstance(data, AgeData):
         return from_ages(data, inputs.surveys, own), inputs.code
     try:

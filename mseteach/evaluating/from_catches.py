@@ -1,5 +1,7 @@
 """A first look at catches and indices, by a production model."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -21,16 +23,18 @@ from mseteach.evaluating.candidates import line_up
 from mseteach.evaluating.rival_start import about_start
 from mseteach.loop.procedure import Procedure
 from mseteach.performance.wording import amount, rounded
+from mseteach.readers.catch_and_index import Headings
+from mseteach.readers.catch_columns import names
 from mseteach.rules.harvest import Ramp
 from mseteach.stocks.catch_data import CatchData
-from mseteach.support.errors import InputError, counted, warn
+from mseteach.support.errors import InputError, counted, shown, warn
 
 _PROCESS_SD = 0.1
 _LIMIT = 0.4
 """Blim, as a share of Bmsy."""
 
 
-def from_catches(data: CatchData, own: OwnPoints) -> Basis:
+def from_catches(data: CatchData, own: OwnPoints, headings: Headings | None = None) -> Basis:
     """Fit what the data can support, and carry it on as an operating model."""
     values = sum(value is not None for index in data.indices.values() for value in index)
     if values < SurplusProduction.fewest_surveys:
@@ -48,16 +52,17 @@ def from_catches(data: CatchData, own: OwnPoints) -> Basis:
         )
     shocks = fit.model.fixed.get("deviation_sd", _PROCESS_SD)
     stock = fit.stock(projection_years=PROJECTION_YEARS, process_sd=shocks)
-    warn(
-        "The fit does not measure good and bad years, so the future stock is given random ups and "
-        f"downs of about {shocks:.0%} a year."
+    why = (
+        "As was assumed for its past,"
+        if "deviation_sd" in fit.model.fixed
+        else "The fit does not measure good and bad years, so"
     )
+    warn(f"{why} the future stock is given random ups and downs of about {shocks:.0%} a year.")
     points, indices = _points(fit, own, data.unit), _indices(fit)
-    names = "" if [*data.indices] == ["index"] else f" ({', '.join(data.indices)})"
-    kind = "one index" if len(data.indices) == 1 else f"{len(data.indices)} indices"
+    headings = headings or Headings([], [], list(data.indices))
+    indices["name"] = indices.name.map(dict(zip(data.indices, headings.indices, strict=True)))
     return Basis(
-        data_words=f"Catches ({data.unit}) for {data.years[0]}-{data.years[-1]}, and {kind} of "
-        f"abundance{names}.",
+        data_words=_data_words(data, headings),
         method="a Schaefer production model, which treats the stock as one pool of biomass",
         catch=pd.Series(data.catch, data.years),
         biomass=fit.biomass.loc[: data.years[-1]],
@@ -77,6 +82,30 @@ def from_catches(data: CatchData, own: OwnPoints) -> Basis:
         msy_words=f"The largest lasting catch (MSY) is about {weight(points.msy, data.unit)} a "
         f"year, from a stock of {amount(points.b_msy)}.",
     )
+
+
+def _data_words(data: CatchData, headings: Headings) -> str:
+    """What was read, with enough numbers to check against the file."""
+
+    def ends(values: Sequence[float | None]) -> str:
+        seen = [
+            f"{amount(value, max(6, len(f'{value:.0f}')))} in {year}"
+            for year, value in zip(data.years, values, strict=True)
+            if value is not None
+        ]
+        return " and ".join(dict.fromkeys(seen[:1] + seen[-1:])) or "empty"
+
+    years = f", from {names(headings.years)}," if headings.years else ""
+    source = "the sum of" if len(headings.catches) > 1 else "from"
+    catch = f", {source} {names(headings.catches)}," if headings.catches else ""
+    said = [
+        f"The years{years} are {data.years[0]}-{data.years[-1]}.",
+        f"The catch{catch} is {ends(data.catch)} (unit: {data.unit}).",
+    ]
+    for name, values in zip(headings.indices, data.indices.values(), strict=True):
+        called = "" if name == "index" else f" {shown(name)}"
+        said.append(f"The index of abundance{called} is {ends(values)}.")
+    return " ".join(said)
 
 
 def _points(fit: Fit, own: OwnPoints, unit: str) -> Points:

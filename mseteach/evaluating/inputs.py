@@ -14,8 +14,9 @@ import numpy as np
 from mseteach.assessment.age_data import AgeData, SurveyData
 from mseteach.project.script import call_code
 from mseteach.readers.age_files import read_age_files
+from mseteach.readers.catch_and_index import Headings
 from mseteach.readers.catch_columns import names
-from mseteach.readers.catch_table import parse_columns, read_catch_data
+from mseteach.readers.catch_table import parse_columns, read_with_headings
 from mseteach.readers.programs.imported import ImportedAssessment
 from mseteach.readers.programs.reading import read_model_output
 from mseteach.stocks.catch_data import CatchData
@@ -36,6 +37,7 @@ class Inputs:
     code: str
     surveys: Sequence[SurveyData] = ()
     paths: Sequence[str] = ()
+    headings: Headings | None = None
 
     def shortened(self, words: str) -> str:
         """A sentence without the folder that all the files share."""
@@ -127,7 +129,8 @@ def _from_files(
     _unused(fbar=fbar)
     columns = columns | ({"stock": [name]} if name else {})
     call = _call("mse.read_catch_data", paths, columns=columns)
-    return Inputs(name or title, read_catch_data(paths, columns=columns), f"data = {call}")
+    catches, headings = read_with_headings(paths, parse_columns(columns))
+    return Inputs(name or title, catches, f"data = {call}", headings=headings)
 
 
 def is_report(path: str) -> bool:
@@ -161,8 +164,8 @@ def _with_main_ages(data: AgeData) -> AgeData:
         return data
     first, last = (data.ages[at] for at in np.searchsorted(caught.cumsum() / caught.sum(), _BULK))
     warn(
-        f"Fishing rates are means over ages {first} to {last}, which have given most of the catch. "
-        "Choose others with the option fbar."
+        f"Fishing rates are means over ages {first} to {last}, which have given most of the catch "
+        "below the oldest age. Choose others with the option fbar."
     )
     return data.replace(fbar_ages=(first, last))
 

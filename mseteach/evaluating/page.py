@@ -6,9 +6,10 @@ from pathlib import Path
 from textwrap import fill
 from urllib.parse import quote
 
+import numpy as np
 import pandas as pd
 
-from mseteach.evaluating.basis import PROJECTION_YEARS, RISK_YEARS, weight
+from mseteach.evaluating.basis import PROJECTION_YEARS, RISK_YEARS, Basis, weight
 from mseteach.evaluating.candidates import PRESENT
 from mseteach.evaluating.findings import Findings
 from mseteach.evaluating.pictures import PICTURES
@@ -26,6 +27,7 @@ NOT_ADVICE = (
 _NO_DOUBT = "None of the checks raised a doubt. They find blunders, and cannot prove a model right."
 _SAFE_RISK = 0.05
 _CLEARLY = 1.05
+_FEWEST_FOR_RANGE = 20
 _STYLE = """<style>
 .mse-look { max-width: 900px; line-height: 1.45; } .mse-look img { max-width: 100%; }
 .mse-look h2 { margin: 1.2em 0 0.3em; font-size: 1.25em; } .mse-look p { margin: 0.5em 0; }
@@ -72,8 +74,31 @@ def _status(findings: Findings) -> str:
     return (
         f"In {basis.biomass.index[-1]} the {basis.stock.biomass_label.lower()} was about "
         f"{weight(now, basis.stock.unit)}, which is {side} its limit of {amount(limit)}. "
-        f"{basis.msy_words}"
+        f"{basis.msy_words}{_ranges(findings)}"
     )
+
+
+def _is_true_msy(basis: Basis) -> bool:
+    """With ages, what the page calls MSY is the yield at the target rate, and not the stock's own."""
+    return isclose(basis.points.msy, basis.stock.reference_points.msy, rel_tol=0.01)
+
+
+def _ranges(findings: Findings) -> str:
+    """How the futures' own stocks differ, in the last year of data and in MSY. Empty if they do not."""
+    basis, run = findings.basis, next(iter(findings.runs.values()))
+    if run.replicates < _FEWEST_FOR_RANGE:
+        return ""
+    year, said = int(basis.biomass.index[-1]), []
+    own = {f"the {basis.stock.biomass_label.lower()} of {year}": run.values("biomass", year)}
+    if _is_true_msy(basis):
+        own["MSY"] = run.values("msy")
+    for name, values in own.items():
+        low, high = np.percentile(values, [5, 95])
+        if amount(low) != amount(high):
+            said.append(f"{name} is {amount(low)} to {weight(high, basis.stock.unit)}")
+    if not said:
+        return ""
+    return f" The estimates are uncertain: in nine of ten simulated stocks, {', and '.join(said)}."
 
 
 def _verdict(findings: Findings) -> str:
@@ -127,8 +152,7 @@ def _above_msy(findings: Findings) -> str:
         f"for the long run, while the table averages the next {PROJECTION_YEARS} years."
     )
     own = findings.runs[above[0]].values("msy").mean()
-    is_true_msy = isclose(msy, basis.stock.reference_points.msy, rel_tol=0.01)  # not so by age
-    if is_true_msy and own > _CLEARLY * msy:
+    if _is_true_msy(basis) and own > _CLEARLY * msy:
         words += (
             " The data leave MSY uncertain, so each future has its own, and these average "
             f"{weight(own, unit)}."
@@ -172,6 +196,7 @@ def digest(findings: Findings) -> str:
     return _wrapped(
         _paragraph(NOT_ADVICE),
         _doubts(findings),
+        _paragraph(findings.basis.data_words),
         _paragraph(_status(findings)),
         _table(findings),
         "<p><b>Decisions made for you</b></p>" + _list(findings.decisions),

@@ -2,6 +2,7 @@
 
 from itertools import islice
 from pathlib import PurePath
+from typing import NamedTuple
 
 from mseteach.readers import catch_columns as combine
 from mseteach.readers.catch_columns import REMEDY, names
@@ -18,7 +19,17 @@ _ROLES: tuple[Meaning, ...] = ("catch", "index", "effort")
 _JUST_INDEX = {"index", "survey index", "biomass index", "survey", "cpue"}
 
 
-def catch_and_index(given: Gathered, columns: dict[str, list[str]]) -> CatchData:
+class Headings(NamedTuple):
+    """What the user's tables call the series that were taken."""
+
+    years: list[str]
+    """Empty if the years run across, or have no heading."""
+    catches: list[str]
+    indices: list[str]
+    """In the order of the data's indices."""
+
+
+def catch_and_index(given: Gathered, columns: dict[str, list[str]]) -> tuple[CatchData, Headings]:
     """Raises `MissingColumns`, before any warning of its own, if the tables are of another kind."""
     stock = columns.get("stock", [None])[0]
     tables = [table for table in given.tables if "catch" in columns or not is_by_age(table)]
@@ -56,7 +67,13 @@ def catch_and_index(given: Gathered, columns: dict[str, list[str]]) -> CatchData
         by_name, indices = by_name | rates, indices + behind
     (name, index), *more = combine.within(by_name, list(catch)).items()
     _say_what_was_used(given, found, used + indices)
-    return CatchData(
+    years = [table.labels.heading for table in _tables_of(used + indices) if not table.across]
+    headings = Headings(
+        list(filter(None, years)),
+        [series.name for series in used if series.name],
+        [name, *dict(more)],
+    )
+    data = CatchData(
         first_year=min(catch),
         catch=tuple(catch.values()),
         index=index,
@@ -64,6 +81,7 @@ def catch_and_index(given: Gathered, columns: dict[str, list[str]]) -> CatchData
         index_name="index" if not more and words(without_brackets(name)) in _JUST_INDEX else name,
         more_indices=tuple(more),
     )
+    return data, headings
 
 
 def headings_in(given: Gathered) -> list[str]:

@@ -5,7 +5,7 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from mseteach.readers.assessment_inputs import read_catch_at_age, read_life_history
-from mseteach.readers.catch_and_index import catch_and_index, headings_in
+from mseteach.readers.catch_and_index import Headings, catch_and_index, headings_in
 from mseteach.readers.catch_columns import names
 from mseteach.readers.gathering import Gathered, Tables
 from mseteach.readers.programs.reading import read_data_sheet, read_model_output
@@ -19,7 +19,13 @@ from mseteach.textfiles.text import FilePath, Source, open_source, path_to_read
 if TYPE_CHECKING:
     from mseteach.readers.programs.imported import ImportedAssessment
 
-__all__ = ["msetool_sheet", "parse_columns", "read_catch_data", "table_headings"]
+__all__ = [
+    "msetool_sheet",
+    "parse_columns",
+    "read_catch_data",
+    "read_with_headings",
+    "table_headings",
+]
 
 _MSETOOL_ROWS = re.compile(
     r"name|units|m|mort|max(?:imum)?age|steepness|durationt|(?:spawning|vulnerable)?abundanceindex|"
@@ -80,7 +86,7 @@ def read_catch_data(
     >>> mse.read_catch_data(table, columns=columns).indices
     {'N': (9.0, 8.0), 'S': (2.0, None)}
     """
-    data = _read(table, index, parse_columns(columns))
+    data, _ = read_with_headings(table, parse_columns(columns), index)
     if unit is not None:
         data = data.replace(unit=unit)
     if life_history is not None:
@@ -120,7 +126,10 @@ def _sheet_among(given: Gathered) -> "ImportedAssessment | None":
     return next(iter(sheets), None)
 
 
-def _read(table: Tables, index: str | None, columns: dict[str, list[str]]) -> CatchData:
+def read_with_headings(
+    table: Tables, columns: dict[str, list[str]], index: str | None = None
+) -> tuple[CatchData, Headings | None]:
+    """The data, and the headings that they came from unless the file is another program's."""
     if isinstance(table, list | tuple) and len(table) == 1:
         table = table[0]
     source = None
@@ -134,16 +143,16 @@ def _read(table: Tables, index: str | None, columns: dict[str, list[str]]) -> Ca
                 raise InputError(
                     f"{imported.name} is another program's file: choose just one index."
                 )
-            return imported.catch_data(columns.get("index", [index])[0])
+            return imported.catch_data(columns.get("index", [index])[0]), None
     if index is not None:
         columns = columns | parse_columns({"index": index})
     given = Gathered(table, columns.get("year", [None])[0])
     if not source and not columns.keys() - {"index"} and (sheet := _sheet_among(given)):
-        return sheet.catch_data(columns.get("index", [None])[0])
+        return sheet.catch_data(columns.get("index", [None])[0]), None
     try:
         return catch_and_index(given, columns)
     except MissingColumns:
         only_catch = [len(found.columns) for found in given.tables] == [1]
         if source and only_catch and not columns and (sheet := read_data_sheet(source)):
-            return sheet.catch_data()
+            return sheet.catch_data(), None
         raise

@@ -33,7 +33,7 @@ def test_a_short_index():
 
 def test_a_short_record_that_starts_in_the_middle_of_a_fishery():
     table = mse.albacore().table().reset_index()
-    assert "already heavy" in doubts_of(table[table.year >= 1980])
+    assert "already over half of its largest" in doubts_of(table[table.year >= 1980])
     assert "short-lived" in doubts_of(table[table.year.between(1975, 1984)])
 
 
@@ -83,7 +83,7 @@ def test_a_history_out_of_scale(sound):
     ("change", "words"),
     [
         ({"risk": 0.6}, "60% of futures"),
-        ({"mean_catch": 1}, "stops the fishery"),
+        ({"mean_catch": 1}, "catches only 1% of MSY"),
         ({"highest_f": 1}, "leaps"),
         ({"final_biomass": 9000}, "times anything seen"),
     ],
