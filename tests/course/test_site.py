@@ -12,7 +12,7 @@ import pytest
 import mseteach as mse
 from mseteach.cli import main
 from mseteach.course import handout
-from mseteach.course.website import making, publishing
+from mseteach.course.website import making, publishing, stills
 from mseteach.course.website.markdown import prose
 from tests.course.tiny_course import (
     SECRET,
@@ -40,6 +40,19 @@ def command(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def unrun(monkeypatch):
     monkeypatch.setattr(making, "run_notebook", lambda notebook, *_: notebook)
+
+
+def test_each_of_the_three_windows_is_pictured_whole_once_on_a_page(tmp_path, monkeypatch):
+    shown = []
+    monkeypatch.setattr(stills, "display", lambda data, raw: shown.append(data["text/html"]))
+    monkeypatch.setattr(stills, "_pictured", set())
+    example = mse.mser_example("MP1")
+    mse.Project(tmp_path).add(mse.simulate(example.stock, example.procedure, 3))
+    for window in (mse.gui_sim, mse.gui_view, mse.gui_perf, mse.gui_sim):
+        stills._show(panel := window(tmp_path))
+        panel.exit()
+    assert [html.count("data:image/png") for html in shown] == [1, 1, 1, 0]
+    assert all("data:image/svg" in html for html in shown)
 
 
 def test_a_course_becomes_a_website(tmp_path, command):
@@ -79,6 +92,8 @@ def test_a_course_becomes_a_website(tmp_path, command):
     assert str(Path("my-course/notebooks")) in printed and "<b>plain</b> ```" in printed
     assert "careful" in printed and "ZeroDivisionError: division by zero" in printed
     assert [image["alt"][:5] for image in lesson.select(".output img")] == ["Plot:"] * 3
+    assert {figure.find().name for figure in lesson.select(".output figure")} == {"figcaption"}
+    assert "python start.py" in read_page(site / "index.html").article.pre.text
     sliders, panel, empty = (note.text for note in lesson.select(".on-the-website"))
     assert "Steepness" in sliders and "0.55" in sliders
     assert all("live in the notebook" in note for note in (sliders, panel, empty))

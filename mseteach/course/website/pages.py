@@ -17,7 +17,16 @@ open the folded answers and try the questions, with no Python and no network. Wh
 you to predict, do so before you scroll on.
 
 To change the code, move a slider, use a panel or do an exercise, you need the notebooks
-themselves. Install mseteach, and run `mseteach lab`.
+themselves. Ask whoever gave you these pages for the mseteach folder, and install Python 3.11 or
+later. Then open a terminal in that folder, and type:
+
+```
+python start.py
+```
+
+It installs all else, which needs the internet the first time, and opens the course in your browser.
+On some systems Python is called `python3` or `py`. If you were given a memory stick with a file
+called `open-course`, double-click that instead.
 """
 
 _EXERCISE = (
