@@ -111,18 +111,19 @@ PAGES = (
     Page(
         "Explore",
         "Find a rule",
-        "Here a rule sets the catch, in 200 possible futures. Move <b>Full fishing rate</b> until the "
-        "verdict under the sliders turns green: the rule then meets every objective, and the verdict "
-        "says what that costs in catch. Can the other two sliders do it for less? They only steer "
-        "the rule: the stock's own limit stays at half its target. <b>Pin</b> keeps a rule in view.",
+        "Here a rule sets the catch, in 200 possible futures, each with its own past; Play had just "
+        "one. Move <b>Full fishing rate</b> until the verdict turns green: the rule then meets every "
+        "objective, and you see what that costs in catch. Can the other two sliders do it for less? "
+        "They only steer the rule: the stock's own limit stays at half its target. <b>Pin</b> keeps "
+        "a rule in view.",
         lambda visit: mse.gui_explore(project=visit.project),
     ),
     Page(
         "Simulate",
         "Run a full simulation",
-        "Press <b>Run</b> to try your rule from Explore in many futures. Then change one thing, "
-        "such as <b>New survey every</b> 3 years, and press <b>Run</b> again: every run is kept. "
-        "<b>Project</b> lets you download them all.",
+        "Press <b>Run</b> to try your rule from Explore in many futures. Then see what a poor "
+        "survey costs: cut <b>New survey stations</b> from 50 to 5, and press <b>Run</b> again. Change "
+        "one thing at a time. Every run is kept, and <b>Project</b> lets you download them all.",
         _simulation,
         _take_explored_rule,
     ),
@@ -139,8 +140,9 @@ PAGES = (
         "Compare",
         "Compare your runs",
         "Each run is judged on all its futures, by the same objectives as in Explore. Does it meet "
-        "them, and how much catch does it give up? Seldom is one best at everything. Bmsy is the "
-        "stock's target, and AAV is the usual change in catch from year to year (0.2 is 20%). Choose "
+        "them, and how much catch does it give up? Read every row: a poorer or rarer survey can "
+        "lift a score, by leaving fish uncaught or the catch slow to change. Bmsy is the stock's "
+        "target, and AAV is the usual change in catch from year to year (0.2 is 20%). Choose "
         "another <b>Plot</b> to see why; <b>Download report</b> saves the comparison.",
         _comparison,
     ),

@@ -12,7 +12,7 @@ from mseteach.loop.procedure import Procedure, Setup
 from mseteach.loop.run import Run
 from mseteach.loop.simulate import run_setup
 from mseteach.panels.explorer_sliders import Choice, Knob, knobs, with_values
-from mseteach.panels.explorer_words import verdict_html
+from mseteach.panels.explorer_words import conflict_html, conflict_words, verdict_html
 from mseteach.panels.panel import Panel
 from mseteach.panels.parts import dropdown, row, styled
 from mseteach.panels.slider import Slider
@@ -67,6 +67,7 @@ class ExplorerPanel(Panel):
         self._scores = {START: self._score(self._start)}
         self._pinned_values: dict[str, str] = {}
         self._values_run: dict[str, float | None] = {}
+        self._words_run = self._moved_words()
         self._first_future = 0
         self._verdict, self._card = widgets.HTML(), styled(widgets.HTML(), "card")
         self.name = widgets.Text(
@@ -147,28 +148,40 @@ class ExplorerPanel(Panel):
     def _run(self) -> Run:
         values = {knob.path: slider.value for knob, slider in self._moved()}
         if values != self._values_run:
-            self.current = run_setup(with_values(self._setup, values))
-            self._values_run = values
+            try:
+                self.current = run_setup(with_values(self._setup, values))
+            except InputError as refusal:
+                raise InputError(conflict_words(refusal), refusal.fields) from None
+            self._values_run, self._words_run = values, self._moved_words()
         return self.current
 
     def _score(self, run: Run) -> dict[str, Score]:
         return {goal.label: goal.score(run) for goal in self._goals}
 
     def _rerun(self) -> Sheet:
+        """Sliders that disagree leave the last run on show, under a line that says so."""
+        conflict = None
         try:
-            run = self._run()
-        except Exception as error:
+            self._run()
+        except InputError as refusal:
+            conflict = refusal
+        except Exception:
             self._card.value = self._verdict.value = ""
-            self._mark(error.fields if isinstance(error, InputError) else {})
+            self._mark({})
             raise
-        self._mark({})
+        self._mark(conflict.fields if conflict else {})
+        run = self.current
         scores = self._score(run)
         card = Scorecard({_NOW: scores, **self._scores}, self._goals).html(compact=True)
         pins = "".join(
             f"<br>{escape(f'{n}: {words}.')}" for n, words in self._pinned_values.items()
         )
         self._card.value = f'{card}<small class="mathjax_ignore"> {self._terms()}{pins}</small>'
-        self._verdict.value = verdict_html(scores, run, self._start if self._moved() else None)
+        self._verdict.value = (
+            conflict_html(str(conflict), self._words_run)
+            if conflict
+            else verdict_html(scores, run, self._start if self._moved() else None)
+        )
         if run.notes:
             self.say(" ".join(run.notes), problem=True)
         elif "alert" in self.status.value:

@@ -8,7 +8,7 @@ from mseteach.loop.run import Run
 from mseteach.performance.objectives import MET, NOT_MET, TOO_CLOSE, Score
 from mseteach.performance.scorecard import MARKS
 from mseteach.performance.wording import figures
-from mseteach.support.errors import counted
+from mseteach.support.errors import InputError, counted
 
 _FIRST_YEARS = _LAST_YEARS = 10
 _LARGE_STEP = 0.2
@@ -32,15 +32,19 @@ def _cost(run: Run, start: Run | None) -> str:
 
 
 def _first_step(run: Run) -> str:
-    """A sentence on the move from today's catch to the rule's first, if that is large."""
-    at = run.stock.managed_years[0] - run.stock.years[0]
+    """A sentence on the move from the last catch before the rule to its first, if that is large."""
+    year = run.stock.managed_years[0]
+    at = year - run.stock.years[0]
     if at < 1:
         return ""
     today, first = run.values("catch")[:, at - 1 : at + 1].mean(axis=0)
     if not abs(first - today) > _LARGE_STEP * today:
         return ""
     way = "falls" if first < today else "rises"
-    return f" In its first year the catch {way} from today's {figures(today)} to {figures(first)}."
+    return (
+        f" Averaged over the futures, the catch {way} from {figures(today)} in year {year - 1} to "
+        f"{figures(first)} in year {year}."
+    )
 
 
 def _closure(run: Run) -> str:
@@ -49,6 +53,34 @@ def _closure(run: Run) -> str:
     if not run.pooling.median(rate - _CLOSED * run.values("f_msy")) < 0:
         return ""
     return "<b>By the end, it has all but closed the fishery.</b> "
+
+
+def conflict_words(refusal: InputError) -> str:
+    """Why settings cannot go together, without their names in Python."""
+    words = str(refusal)
+    for name in refusal.fields:
+        words = words.replace(f" ({name}) is ", " is ")
+    if "limit point" in refusal.fields.get("upper", ""):
+        return (
+            "A rule eases off fishing as the stock falls from its upper point to its limit point. "
+            f"{words} Lower the limit point, or raise the upper one."
+        )
+    return words
+
+
+def conflict_html(words: str, shown_values: str) -> str:
+    """In place of the verdict, while the sliders make no rule."""
+    still = f"The plots and scores are still those of {shown_values}."
+    return _banner(
+        f"<b>These settings cannot be run.</b> {escape(f'{words} {still}')}", MARKS[NOT_MET][1]
+    )
+
+
+def _banner(html: str, colour: str) -> str:
+    return (
+        f'<div class="mse-verdict mathjax_ignore" aria-live="polite" style="background:{colour}">'
+        f"{html}</div>"
+    )
 
 
 def verdict_html(scores: Mapping[str, Score], run: Run, start: Run | None) -> str:
@@ -72,7 +104,4 @@ def verdict_html(scores: Mapping[str, Score], run: Run, start: Run | None) -> st
         for verdict in (NOT_MET, TOO_CLOSE)
         if names[verdict]
     )
-    return (
-        f'<div class="mse-verdict mathjax_ignore" aria-live="polite" style="background:{colour}">'
-        f"{head}{_closure(run)}{escape(missed + cost)}</div>"
-    )
+    return _banner(f"{head}{_closure(run)}{escape(missed + cost)}", colour)

@@ -106,6 +106,26 @@ def test_compare_opens_on_the_explorers_objectives_and_scores(app):
     panel.report()
 
 
+@pytest.mark.parametrize("rule", [{}, {"removal_rate": 0.165, "limit": 0.3}])
+def test_the_suggested_experiment_shows_what_a_poor_survey_costs(app, rule):
+    guidance = next(page.guidance for page in PAGES if page.title == "Simulate")
+    usual, few = re.search(r"stations</b> from (\d+) to (\d+)", guidance).groups()
+    good = explore(app, **rule)
+    assert good.procedure.survey.stations == int(usual)
+    poor = mse.simulate(good.stock, good.procedure.replace(stations=int(few)), good.replicates)
+    safe, _, steady, catch = app.panels["Explore"]._goals
+    for goal in (safe, steady, catch):
+        assert goal.score(poor).value < 0.95 * goal.score(good).value
+
+
+def test_the_period_is_shown_only_with_plots_that_use_it(app):
+    run(app)
+    panel = app.turn_to("Compare")
+    assert panel.period.layout.display == "none"
+    panel.plot.value = "Depletion boxplots"
+    assert panel.period.layout.display is None
+
+
 def test_view_turns_to_a_new_run_and_otherwise_stays(app):
     run(app)
     run(app, every="3")

@@ -43,7 +43,10 @@ def test_the_default_starts_short_of_an_objective_and_says_what_meeting_it_costs
     ):
         assert words in panel._verdict.value
     today, first = (float(panel.current.catch.sel(year=year).mean()) for year in (49, 50))
-    assert f"falls from today&#x27;s {today:.3g} to {first:.3g}." in panel._verdict.value
+    assert (
+        f"Averaged over the futures, the catch falls from {today:.3g} in year 49 to {first:.3g} in"
+        in panel._verdict.value
+    )
     assert "whose catch changes by under 20% a year" in panel._card.value
 
 
@@ -148,15 +151,22 @@ def test_bad_arguments_are_refused(options, message):
         explore(mse.FixedRate(), **options)
 
 
-def test_sliders_that_disagree_say_so_and_no_old_verdict_stays():
+def test_sliders_that_disagree_say_so_and_the_last_plots_stay_without_their_verdict():
     panel = explore(mse.DFORule())
+    panel.sliders["limit"].value = 0.6
+    before = drawn(panel)[1]["Now"]["y"]
     panel.sliders["limit"].value = 1.0
-    with pytest.raises(mse.InputError):
-        drawn(panel)
-    assert "above the limit" in panel.sliders["upper"].problem and not panel._verdict.value
+    assert_array_equal(drawn(panel)[1]["Now"]["y"], before)
+    said = panel._verdict.value
+    assert "above the limit" in panel.sliders["upper"].problem
+    assert "Lower the limit point" in said and "still those of Limit point 0.6 × Bmsy" in said
+    assert "(upper)" not in said and "meets" not in said
+    with pytest.raises(mse.InputError, match=r"Upper point is 0\.8"):
+        panel.pin()
     panel.reset()
     drawn(panel)
     assert "1 × Bmsy" in panel.status.value and not panel.sliders["upper"].problem
+    assert "this rule meets" in panel._verdict.value
 
 
 def test_a_catch_slider_is_in_the_stocks_unit():
