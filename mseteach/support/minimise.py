@@ -189,6 +189,19 @@ def _invert_large(hessians: Array, usable: Array) -> Array:
     return inverses
 
 
+def invert_in_part(hessians: Array, usable: Array, columns: list[int]) -> Array:
+    """As `invert`, but only these columns of each inverse are worked out. The others hold 0."""
+    from scipy.linalg.lapack import dposv
+
+    inverses, units = np.zeros(hessians.shape), np.eye(hessians.shape[-1])[:, columns]
+    for inverse, hessian, wanted in zip(inverses, hessians, usable, strict=True):
+        _, found, failed = dposv(hessian.T, units, lower=True)
+        inverse[:, columns] = found
+        if failed or not wanted:
+            inverse[:] = np.nan
+    return inverses
+
+
 def covariance_at(
     objective: Objective, minimum: Minimum, hessians: Array | None = None, rough: bool = False
 ) -> Array:

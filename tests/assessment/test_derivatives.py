@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.linalg import eigvalsh
 
 import mseteach as mse
 from mseteach.assessment.fitting.evidence import Evidence
 from mseteach.assessment.fitting.problem import Problem
 from mseteach.assessment.models.production import AnchoredProduction
-from mseteach.support.minimise import covariance_at
+from mseteach.support.minimise import covariance_at, invert_in_part
 from mseteach.support.newton import differenced
 
 RATE = {"harvest_rate": (0.15, 0.5)}
@@ -80,6 +81,27 @@ def near_the_start(problem):
 def test_slope_and_information_match_differences(name, evidence):
     problem = Problem(MODELS[name], evidence)
     assert_same_shape(problem, near_the_start(problem))
+
+
+def test_a_rough_fit_forgets_old_years_and_keeps_nearly_the_same_curvature():
+    stock = mse.AgeStructuredStock(max_age=14, initial_depletion=0.5, last_year=60)
+    watch = mse.Procedure(rule=mse.FixedRate(), survey=mse.Survey(fish_aged=200))
+    data = mse.simulate(stock, watch, 1, progress=False).catch_data(until=55)
+    problem = Problem(MODELS["ages"], Evidence.of_table(data))
+    best, step = problem.solve().minimum.parameters, np.full(1, 1e-6)
+    with np.errstate(all="ignore"):
+        exact, rough = (problem.derivatives(r)(best, problem.rows, step) for r in (False, True))
+    np.testing.assert_array_equal(rough.slope, exact.slope)
+    ratios = eigvalsh(rough.information[0], exact.information[0])
+    assert 0.01 < np.abs(ratios - 1).max() < 0.5  # any under 1 leaves each step a gain
+
+
+@pytest.mark.parametrize("columns", [[0, 2], []])
+def test_part_of_an_inverse_matches_the_whole(columns):
+    sound = np.cov(np.random.default_rng(0).normal(size=(4, 20)))
+    found = invert_in_part(np.array([sound, -sound, sound]), np.array([True, True, False]), columns)
+    np.testing.assert_allclose(found[0][:, columns], np.linalg.inv(sound)[:, columns])
+    assert np.isnan(found[1:]).all()
 
 
 def test_a_short_step_keeps_the_curvature_and_a_long_one_does_not(evidence):

@@ -39,7 +39,10 @@ class Differentiable(Protocol):
 class Derivatives:
     """Gives `newton.descend` the shape of a problem's objective, during one search."""
 
-    def __init__(self, problem: Differentiable, model: Sloped, harvest_sd: float | None) -> None:
+    def __init__(
+        self, problem: Differentiable, model: Sloped, harvest_sd: float | None, rough: bool
+    ) -> None:
+        self._rough = rough
         self._problem, self._model, self._harvest_sd = problem, model, harvest_sd
         single = [problem.columns[p.name].start for p in problem.free if not p.length]
         self._singles, count = np.array(single, dtype=int), len(problem.evidence.catch)
@@ -89,7 +92,7 @@ class Derivatives:
         problem, evidence = self._problem, self._problem.evidence.take(rows)
         values = problem.values(points + step[:, None] * self._offsets, rows)
         return Neighbourhood(
-            values, evidence, step, self._singles, problem.columns, problem.size, stale
+            values, evidence, step, self._singles, problem.columns, problem.size, stale, self._rough
         )
 
     def _terms(self, near: Neighbourhood, state: Values) -> tuple[dict[str, Term], Array]:

@@ -26,12 +26,12 @@ from mseteach.assessment.fitting.verdict import (
     rebounds_unseen,
 )
 from mseteach.support.arrays import Array
-from mseteach.support.minimise import Minimum, covariance_at, invert
+from mseteach.support.minimise import Minimum, covariance_at, invert_in_part
 from mseteach.support.newton import ShapeAt, descend, differenced
 
 _MOST_CELLS = 400_000
 """Trials × replicates × years × ages in one call of a model, which bounds its memory."""
-_MOST_CELLS_IN_A_GROUP = 4_000_000
+_MOST_CELLS_IN_A_GROUP = 5_000_000
 _EXACT_CHECK_UP_TO = 10
 _WIDEST_VARIANCE = 100
 _CUSHION_POWER = 8
@@ -173,12 +173,12 @@ class Problem:
         ]
         return np.concatenate(parts), np.empty(0)
 
-    def derivatives(self) -> ShapeAt:
+    def derivatives(self, rough: bool = False) -> ShapeAt:
         """The objective's slope and curvature, exact where the model gives its `slopes`."""
         if not (self.size and isinstance(self.model, Sloped)):
             return partial(differenced, self.objective)
         _, harvest_sd = self.model.priors.get("harvest_rate", (0, None))
-        return Derivatives(self, self.model, harvest_sd)
+        return Derivatives(self, self.model, harvest_sd, rough)
 
     def covariance(self, minimum: Minimum) -> Array:
         """See `minimise.covariance_at`. With yearly parameters, exact slopes save most of the work."""
@@ -220,14 +220,17 @@ class Problem:
         """Fit every row, from the ``last`` estimates if given, and afresh where that fails."""
         with np.errstate(all="ignore"):
             start = self.first_guess() if last is None else self.resumed(last)
-            return self.search_from(start, last is None, quick, np.zeros(len(start), dtype=bool))
+            return self.search_from(start, last is None, quick)
 
-    def search_from(self, start: Array, fresh: bool, quick: bool, once: Array) -> Solution:
+    def search_from(
+        self, start: Array, fresh: bool, quick: bool, once: Array | None = None
+    ) -> Solution:
         """Search from ``start``, which is ``fresh`` if it is the first guess.
 
         Rows that fail are searched again from other starts, except those marked ``once``.
         """
         _keep_freed_memory()
+        once = np.zeros(len(start), dtype=bool) if once is None else once
         if len(groups := self._groups()) > 1:
             return _joined(
                 [self.take(r).search_from(start[r], fresh, quick, once[r]) for r in groups]
@@ -264,12 +267,20 @@ class Problem:
         else:
             limits = _QUICK | _PATIENT if patient else _QUICK
             minimum = descend(
-                self.objective, self.derivatives(), start, **(limits if quick else {})
+                self.objective, self.derivatives(quick), start, **(limits if quick else {})
             )
             few = self.size <= _EXACT_CHECK_UP_TO
             covariance = covariance_at(self.value, minimum, rough=quick) if few else None
-            spread = invert(minimum.information, minimum.flat) if covariance is None else covariance
+            spread = self._spread_of_singles(minimum) if covariance is None else covariance
         return Solution(minimum, self._judge(minimum, spread), covariance)
+
+    def _spread_of_singles(self, minimum: Minimum) -> Array:
+        """The inverse of JᵀJ, in the single parameters' columns only; the rest are left at 0.
+
+        A yearly parameter has a penalty or a catch of its own, so it is never the one that is loose.
+        """
+        wanted = [self.columns[p.name].start for p in self.free if not p.length]
+        return invert_in_part(minimum.information, minimum.flat, wanted)
 
     def _judge(self, minimum: Minimum, spread: Array) -> Array:
         """Each row's first `Fault`, given the covariance of its parameters."""

@@ -28,6 +28,8 @@ class Neighbourhood:
     size: int
     stale: Array
     """The rows for which `Slopes.samples` must give the information."""
+    rough: bool
+    """Whether that may be approximate. The slope never is."""
 
     @property
     def centre(self) -> Values:

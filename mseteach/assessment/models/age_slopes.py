@@ -7,9 +7,9 @@ import numpy as np
 
 from mseteach.assessment.fitting.slopes import Neighbourhood, Slopes
 from mseteach.assessment.models.age_effects import AgeEffects
+from mseteach.assessment.models.age_information import SampleInformation
 from mseteach.support.arrays import Array
 
-_YEARS_AT_ONCE = 8
 _BIOMASS, _SPAWNING, _CATCH, _SHARES, _MISFIT = range(5)
 
 
@@ -22,17 +22,16 @@ def _order(near: Neighbourhood, yearly: list[str]) -> Array:
 
 def age_slopes(effects: AgeEffects) -> Slopes:
     """The slopes of the stock's series, and the age samples' term."""
-    near, sources, worth, stayed = effects.near, effects.sources, effects.worth, effects.stayed
+    near, sources, stayed = effects.near, effects.sources, effects.stayed
     caught, natural, killed = effects.caught, effects.natural, effects.killed
     (years, rows, ages), singles = killed.shape, len(near.singles)
     yearly: list[str] = [name for name in ("deviations", "rates") if name in near.columns]
-    before, stale = near.size - len(yearly) * years, np.flatnonzero(near.stale)
+    before = near.size - len(yearly) * years
     mortal = "natural_mortality" in near.columns
     weights = np.zeros((years + 1, rows, 5, ages))
     weights[:, :, _BIOMASS], weights[:, :, _SPAWNING] = effects.of_biomass, effects.of_spawners
     weights[:-1, :, _CATCH], weights[:-1, :, _SHARES] = effects.of_catch, effects.of_numbers
     weights[:-1, :, _MISFIT] = effects.misfit
-    roots = np.sqrt(worth[:, stale] * effects.of_numbers[:, stale])[..., None]
 
     # The fishing of a year acts on its catches directly, as well as through the numbers.
     sums, of_catch = np.zeros((years + 1, rows, 5, near.size)), weights[:-1, :, _CATCH:]
@@ -49,7 +48,7 @@ def age_slopes(effects: AgeEffects) -> Slopes:
     if sources.active:
         older = np.arange(ages - 1)
         cohorts[:, years + 1 + older, singles + older] = sources.active["first_deviations"]
-    information, recent = np.zeros((len(stale), near.size, near.size)), np.empty(0)
+    samples = SampleInformation(effects, before, len(yearly))
     for year in range(years + 1):
         acting = min(before + len(yearly) * (year + 1), near.size)
         now = cohorts[:, years - year : years - year + ages, :acting]
@@ -63,25 +62,7 @@ def age_slopes(effects: AgeEffects) -> Slopes:
         if year == years:
             break
 
-        if len(stale):
-            if not (slot := year % _YEARS_AT_ONCE):
-                length = min(_YEARS_AT_ONCE, years - year)
-                width = before + len(yearly) * (year + length)
-                recent = np.zeros((len(stale), length, ages, width))
-            block, root = recent[:, slot, :, :acting], roots[year]
-            np.multiply(now if len(stale) == rows else now[stale], root, out=block)
-            block[..., :singles] += (
-                root
-                * (
-                    caught[year, :, :, None] * sources.selectivity
-                    + natural[year, :, :, None] * sources.mortality
-                )[stale]
-            )
-            if "rates" in yearly:
-                block[..., -1] += root[..., 0] * caught[year, stale]
-            if slot == length - 1:
-                flat = recent.reshape(len(stale), -1, acting)
-                information[:, :acting, :acting] += flat.swapaxes(1, 2) @ flat
+        samples.add(year, now, sums[year, :, _SHARES])
 
         now[..., :singles] -= np.einsum("ra,rak->rak", killed[year], sources.selectivity)
         if mortal:
@@ -94,8 +75,6 @@ def age_slopes(effects: AgeEffects) -> Slopes:
             sums[year, :, _CATCH, :acting] -= rate
         now[:, -2] += stayed[year] * (now[:, -1] - now[:, -2])
 
-    means = np.ascontiguousarray((np.sqrt(worth) * sums[:-1, :, _SHARES]).swapaxes(0, 1)[stale])
-    information -= means.swapaxes(1, 2) @ means
     back = np.argsort(_order(near, yearly))
     biomass, spawning, catch = (
         sums[:, :, kind].take(back, axis=-1).swapaxes(0, 1)
@@ -103,5 +82,5 @@ def age_slopes(effects: AgeEffects) -> Slopes:
     )
     slope = sums[:, :, _MISFIT].sum(axis=0).take(back, axis=1)
     indexed = spawning if near.evidence.spawning_index else biomass
-    samples = effects.sample_value, slope, information.take(back, 1).take(back, 2)
-    return Slopes(effects.state, biomass, indexed, catch[:, :-1], samples)
+    term = effects.sample_value, slope, samples.total.take(back, 1).take(back, 2)
+    return Slopes(effects.state, biomass, indexed, catch[:, :-1], term)

@@ -41,8 +41,9 @@ def smooth_start(model: Model, problem: Problem) -> Values:
         deviations="none", fixed=kept, priors=priors, estimated=estimated, restarts=0
     )
     smooth = Problem(plain, problem.evidence, problem.held)
-    solution = smooth.solve(quick=True)
-    best = np.where(solution.settled[:, None], solution.minimum.parameters, smooth.first_guess())
+    guess = smooth.first_guess()
+    solution = smooth.search_from(guess, fresh=True, quick=True)
+    best = np.where(solution.settled[:, None], solution.minimum.parameters, guess)
     return smooth.values(best[None], smooth.rows)
 
 
