@@ -20,6 +20,7 @@ def check(fits, models, musts, share, target, tests, runs, stress, by_model, twe
     assert round(r * now * (1 - now / k)) == 15
 
     assert all(abs(status.score(run).value - 0.6) < 0.04 for run in runs)
+    assert all(must.score(run).verdict != "not met" for must in musts for run in runs)
     first = [np.median(run.models["Standard"].values("catch", 1990)) for run in runs]
     assert first[0] < 5 and max(first) < 0.56 * 25.3
     soon = [np.median(run.models["Standard"].values("biomass", 1994)) for run in runs]
