@@ -249,9 +249,8 @@ class PerformancePanel(ProjectPanel):
         offer = OFFERS[self.plot.value]
         self.say(offer.help if self.entries else "")
         self.period.disabled = not offer.by_period
-        self.period.layout.display = (
-            None if offer.by_period else "none"
-        )  # it would name other years
+        # Beside any other plot, it would name years that the plot does not cover.
+        self.period.layout.display = None if offer.by_period else "none"
         faulty = any(getattr(control, "problem", "") for control in self.objective.controls)
         self._own_box.layout.display = None if self.own.value or faulty else "none"
         if not self.entries:

@@ -133,11 +133,14 @@ def test_every_plot_is_drawn_tall_enough_and_nothing_is_cut_off(notebook):
     drawn_whole(perf, perf.field("Titles and legends").click)
     perf.tab("Axes")
     drawn_whole(perf, perf.field("Use these axis limits").click)
+    by_period = []
     for plot in perf.field("Plot").locator("option").all_inner_texts()[1:]:
         drawn_whole(perf, perf.field("Plot").select_option, plot)
-        if perf.field("Period").is_enabled():
+        if perf.field("Period").is_visible():
+            by_period.append(plot)
             for period in ("All periods", "Short-term"):
                 drawn_whole(perf, perf.field("Period").select_option, period)
+    assert "Depletion boxplots" in by_period
 
     book.command("application:toggle-left-area")
     book.page.set_viewport_size({"width": 911, "height": 512})  # 1366x768 at 150% zoom
