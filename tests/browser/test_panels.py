@@ -137,7 +137,7 @@ def test_every_plot_is_drawn_tall_enough_and_nothing_is_cut_off(notebook):
     for plot in perf.field("Plot").locator("option").all_inner_texts()[1:]:
         drawn_whole(perf, perf.field("Plot").select_option, plot)
         if perf.field("Period").is_visible():
-            by_period.append(plot)
+            by_period.append(" ".join(plot.split()))
             for period in ("All periods", "Short-term"):
                 drawn_whole(perf, perf.field("Period").select_option, period)
     assert "Depletion boxplots" in by_period
